@@ -1,0 +1,117 @@
+// The memory side of a context.
+#include "base/context.h"
+
+#include <locale.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { VECTOR_ALIGNMENT = 64, FIRST_CAPACITY = 8 };
+
+// Each allocation is a block of its own, so that the sanitizers see its end.
+struct Allocation {
+    struct Allocation *older;
+    void (*destroy)(void *);
+    void *object;
+    void *padding;
+};
+
+void context_exhausted(Context *ctx) {
+    ctx->out_of_memory = true;
+    ctx->status = STATUS_FAILED;
+    ctx->errors++;
+    longjmp(*ctx->escape, 1);
+}
+
+static struct Allocation *add_block(Context *ctx, size_t bytes) {
+    struct Allocation *block = calloc(1, sizeof *block + bytes);
+    if (!block) return NULL;
+    block->older = ctx->newest;
+    ctx->newest = block;
+    return block;
+}
+
+void *context_allocate(Context *ctx, size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2) context_exhausted(ctx);
+    size_t slack = bytes >= 4 * (size_t)VECTOR_ALIGNMENT ? VECTOR_ALIGNMENT : 0;
+    struct Allocation *block = add_block(ctx, bytes + slack);
+    if (!block) context_exhausted(ctx);
+    char *start = (char *)(block + 1);
+    return slack ? start + (slack - (uintptr_t)start % slack) : start;
+}
+
+void *context_copy(Context *ctx, const void *items, size_t count, size_t size) {
+    void *copy = context_allocate(ctx, count, size);
+    return count ? memcpy(copy, items, count * size) : copy;
+}
+
+void *context_grow(Context *ctx, void *items, size_t count, size_t size) {
+    if (count == 0) return context_allocate(ctx, FIRST_CAPACITY, size);
+    bool full = count >= FIRST_CAPACITY && (count & (count - 1)) == 0;
+    return full ? memcpy(context_allocate(ctx, 2 * count, size), items, count * size) : items;
+}
+
+void *context_own(Context *ctx, void *object, void (*destroy)(void *)) {
+    if (!object) context_exhausted(ctx);
+    struct Allocation *block = add_block(ctx, 0);
+    if (!block) {
+        destroy(object);
+        context_exhausted(ctx);
+    }
+    block->destroy = destroy;
+    block->object = object;
+    return object;
+}
+
+void context_try_room(Context *ctx, size_t bytes) {
+    void *volatile room = malloc(bytes);
+    if (!room) context_exhausted(ctx);
+    free(room);
+}
+
+void context_release(Context *ctx, Mark mark) {
+    while (ctx->newest != mark) {
+        struct Allocation *block = ctx->newest;
+        ctx->newest = block->older;
+        if (block->destroy) block->destroy(block->object);
+        free(block);
+    }
+}
+
+void context_free(Context *ctx) {
+    context_release(ctx, NULL);
+    context_clear_messages(ctx);
+    ctx->inputs = NULL;
+}
+
+static void free_child(void *child) { context_free(child); }
+
+Context *context_child(Context *ctx) {
+    Context *child = NEW(ctx, Context, 1);
+    *child = (Context){.quiet = true, .threads = 1};
+    return context_own(ctx, child, free_child);
+}
+
+bool context_catch(Context *ctx, bool (*work)(Context *, void *), void *argument) {
+    jmp_buf escape;
+    jmp_buf *const outer = ctx->escape;
+    ctx->escape = &escape;
+    if (setjmp(escape)) {
+        ctx->escape = outer;
+        return false;
+    }
+    bool ok = work(ctx, argument);
+    ctx->escape = outer;
+    return ok;
+}
+
+bool context_guard(Context *ctx, bool (*work)(Context *, void *), void *argument) {
+    // A host such as R may have set a locale with decimal commas.
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    locale_t before = uselocale(plain);
+    bool ok = context_catch(ctx, work, argument);
+    uselocale(before);
+    if (plain) freelocale(plain);
+    return ok;
+}

@@ -1,0 +1,98 @@
+#include "base/numbers.h"
+
+#include <stdint.h>
+
+int compare_numbers(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+VECTORISED double dot_product(const double *a, const double *b, size_t count) {
+    Lanes sums[4] = {{0}};
+    size_t i = 0;
+    for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)
+        for (size_t k = 0; k < 4; k++) sums[k] += LANES_OF(a + i + k * LANES) * LANES_OF(b + i + k * LANES);
+    Lanes lanes = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (; i + LANES <= count; i += LANES) lanes += LANES_OF(a + i) * LANES_OF(b + i);
+    double sum = LANES_SUM(lanes);
+    for (; i < count; i++) sum += a[i] * b[i];
+    return sum;
+}
+
+VECTORISED void add_scaled(double *to, double factor, const double *from, size_t count) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) to[i] += factor * from[i];
+}
+
+// Without their signs, the bits of doubles order as integers do, with NaN on top. An integer maximum vectorises.
+INLINED int64_t size_bits(double number) {
+    int64_t bits = 0;
+    memcpy(&bits, &number, sizeof bits);
+    return bits & INT64_MAX;
+}
+
+INLINED double largest(const double *numbers, const double *weights, size_t count) {
+    enum { WAYS = 4 * LANES };
+    int64_t tops[WAYS] = {0};
+    size_t i = 0;
+    for (; i + WAYS <= count; i += WAYS)
+#pragma omp simd
+        for (size_t k = 0; k < WAYS; k++) {
+            int64_t bits = size_bits(weights ? numbers[i + k] * weights[i + k] : numbers[i + k]);
+            tops[k] = bits > tops[k] ? bits : tops[k];
+        }
+    int64_t top = 0;
+    for (size_t k = 0; i && k < WAYS; k++) top = tops[k] > top ? tops[k] : top;
+    for (; i < count; i++) {
+        int64_t bits = size_bits(weights ? numbers[i] * weights[i] : numbers[i]);
+        top = bits > top ? bits : top;
+    }
+    double size = 0;
+    memcpy(&size, &top, sizeof size);
+    return size;
+}
+
+VECTORISED double largest_size(const double *numbers, size_t count) { return largest(numbers, NULL, count); }
+
+VECTORISED double largest_weighted(const double *numbers, const double *weights, size_t count) {
+    return weights ? largest(numbers, weights, count) : 0;
+}
+
+enum { MOST_FUSED = 9 };
+
+// `terms` is a constant wherever this is inlined, so the inner loop unrolls and each vector is read once.
+INLINED void combine(double *to, const double *factors, const double *const *vectors, size_t terms, size_t count) {
+    double factor[MOST_FUSED];
+    const double *vector[MOST_FUSED];
+    for (size_t k = 0; k < terms; k++) {
+        factor[k] = factors[k];
+        vector[k] = vectors[k];
+    }
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        Lanes sum = factor[0] * LANES_OF(vector[0] + i);
+        for (size_t k = 1; k < terms; k++) sum += factor[k] * LANES_OF(vector[k] + i);
+        LANES_AT(to + i) = sum;
+    }
+    for (; i < count; i++) {
+        double sum = factor[0] * vector[0][i];
+        for (size_t k = 1; k < terms; k++) sum += factor[k] * vector[k][i];
+        to[i] = sum;
+    }
+}
+
+VECTORISED void linear_combination(double *to, const double *factors, const double *const *vectors, size_t terms,
+                                   size_t count) {
+    switch (terms) {
+    case 0: zero_numbers(to, count); break;
+    case 1: combine(to, factors, vectors, 1, count); break;
+    case 2: combine(to, factors, vectors, 2, count); break;
+    case 3: combine(to, factors, vectors, 3, count); break;
+    case 4: combine(to, factors, vectors, 4, count); break;
+    case 5: combine(to, factors, vectors, 5, count); break;
+    case 6: combine(to, factors, vectors, 6, count); break;
+    case 7: combine(to, factors, vectors, 7, count); break;
+    case 8: combine(to, factors, vectors, 8, count); break;
+    default: combine(to, factors, vectors, MOST_FUSED, count);
+    }
+    for (size_t k = MOST_FUSED; k < terms; k++) add_scaled(to, factors[k], vectors[k], count);
+}

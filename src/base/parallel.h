@@ -1,0 +1,22 @@
+// Independent tasks on threads.
+#ifndef STIMIX_BASE_PARALLEL_H
+#define STIMIX_BASE_PARALLEL_H
+
+#include "base/context.h"
+
+typedef struct {
+    // Optional. Makes what one thread reuses from task to task; NULL means that it failed.
+    void *(*prepare)(Context *ctx, void *shared);
+    // `ctx` is the thread's own, and what a task allocates from it is freed when the task ends.
+    bool (*run)(Context *ctx, void *shared, void *prepared, size_t index);
+    void *shared;
+    size_t count;
+} Tasks;
+
+// Runs the tasks on up to ctx->threads threads (0: every core). On failure the messages are those of the first task
+// that failed, so they do not depend on the threads. Tasks give no warnings.
+bool parallel_run(Context *ctx, Tasks tasks);
+// Seconds on a clock that only goes forward.
+double seconds_now(void);
+
+#endif

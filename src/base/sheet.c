@@ -1,0 +1,171 @@
+// Finding a CSV file's delimiter and header, and splitting it into cells.
+#include "base/sheet.h"
+
+#include "base/file.h"
+#include "base/limits.h"
+
+#include <csv.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_LINES_BEFORE_HEADER = 200, MOST_COLUMNS = 20000 };
+
+typedef struct {
+    Context *ctx;
+    struct csv_parser parser;
+    Csv *csv;
+    char *pool_end;
+    size_t cells, row_start;
+    unsigned line, row_line;
+    bool row_has_text;
+} Splitter;
+
+static void take_cell(void *bytes, size_t length, void *user) {
+    Splitter *splitter = user;
+    char *cell = splitter->pool_end;
+    if (length) memcpy(cell, bytes, length);
+    cell[length] = '\0';
+    splitter->pool_end += length + 1;
+    cell = string_trim(cell);
+    splitter->row_has_text |= cell[0] != '\0';
+    APPEND(splitter->ctx, splitter->csv->cell_starts, splitter->cells, (uint32_t)(cell - splitter->csv->pool));
+}
+
+static void take_row(int terminator, void *user) {
+    (void)terminator;
+    Splitter *splitter = user;
+    Csv *csv = splitter->csv;
+    if (splitter->row_has_text)
+        APPEND(splitter->ctx, csv->row, csv->rows,
+               (struct CsvRow){(uint32_t)splitter->row_start, (uint32_t)(splitter->cells - splitter->row_start),
+                               splitter->row_line});
+    splitter->row_start = splitter->cells;
+    splitter->row_has_text = false;
+    splitter->row_line = 0;
+}
+
+static void free_parser(void *parser) { csv_free(parser); }
+
+// Rows from text[0..length), which starts at line `first_line`. Returns the line of a broken quote, or 0.
+static unsigned split(Context *ctx, Csv *csv, const char *text, size_t length, unsigned first_line) {
+    Splitter *splitter = NEW(ctx, Splitter, 1);
+    *splitter = (Splitter){.ctx = ctx, .csv = csv, .pool_end = NEW(ctx, char, length + 2), .line = first_line};
+    csv->pool = splitter->pool_end;
+    csv_init(&splitter->parser, CSV_STRICT_FINI | CSV_REPALL_NL);
+    context_own(ctx, &splitter->parser, free_parser);
+    csv_set_delim(&splitter->parser, (unsigned char)csv->delimiter);
+    // libcsv grows its buffer by this fixed step, so a small one would make a long cell cost its length squared.
+    csv_set_blk_size(&splitter->parser, length / 16 + 128);
+    // Fed a line at a time, so that each row knows where it started.
+    for (const char *line = text; line < text + length; splitter->line++) {
+        const char *end = memchr(line, '\n', (size_t)(text + length - line));
+        size_t bytes = (size_t)((end ? end + 1 : text + length) - line);
+        bool comment = !splitter->row_line && splitter->line > first_line && line[0] == '#' &&
+                       !memchr(line, csv->delimiter, bytes);
+        if (!comment && !splitter->row_line) splitter->row_line = splitter->line;
+        if (!comment && csv_parse(&splitter->parser, line, bytes, take_cell, take_row, splitter) != bytes)
+            context_exhausted(ctx);
+        line += bytes;
+    }
+    unsigned open_line = splitter->row_line;
+    return csv_fini(&splitter->parser, take_cell, take_row, splitter) ? open_line : 0;
+}
+
+const char *csv_cell(const Csv *csv, size_t row, size_t column) {
+    return column < csv->row[row].cells ? csv->pool + csv->cell_starts[csv->row[row].first_cell + column] : "";
+}
+
+// Expected names count most. Among lines with none, the widest is the likeliest header.
+static size_t header_score(Context *ctx, const char *line, size_t length, char delimiter, Names expected) {
+    Mark mark = context_mark(ctx);
+    Csv trial = {.delimiter = delimiter};
+    size_t score = 0;
+    if (!split(ctx, &trial, line, length, 1) && trial.rows && trial.row[0].cells <= MOST_COLUMNS)
+        for (size_t column = 0; column < trial.row[0].cells; column++) {
+            const char *cell = csv_cell(&trial, 0, column);
+            score += (cell[0] != '\0') + (names_find_alike(expected, cell) != NONE ? (size_t)MOST_COLUMNS : 0);
+        }
+    context_release(ctx, mark);
+    return score;
+}
+
+static const char *find_header(Context *ctx, Csv *csv, Names expected) {
+    const char *header = NULL;
+    const char *line = csv->source->text;
+    size_t best = 0;
+    for (unsigned number = 1; *line && number <= MOST_LINES_BEFORE_HEADER; number++) {
+        size_t length = strcspn(line, "\n");
+        bool comment = line[0] == '#' && (length == 1 || !strchr(",;\t", line[1]));
+        for (const char *delimiter = ",;\t"; *delimiter && !comment && length < (1U << 20U); delimiter++) {
+            size_t score = header_score(ctx, line, length, *delimiter, expected);
+            if (score <= best) continue;
+            best = score;
+            header = line;
+            csv->header_line = number;
+            csv->delimiter = *delimiter;
+        }
+        line += length + (line[length] != '\0');
+    }
+    return header;
+}
+
+static bool take_header(Context *ctx, Csv *csv, Names expected) {
+    for (size_t column = 0; column < csv->row[0].cells; column++) {
+        const char *name = csv_cell(csv, 0, column);
+        if (names_find_alike(expected, name) != NONE && csv_column(csv, name) != NONE)
+            return refuse(ctx, csv_header_origin(csv), "the column '%s' appears twice; keep one", name);
+        names_add(ctx, &csv->columns, name);
+    }
+    while (csv->columns.count > 1 && !csv->columns.of[csv->columns.count - 1][0]) csv->columns.count--;
+    csv->row++;
+    csv->rows--;
+    return csv->rows || refuse(ctx, csv_header_origin(csv), "the table has a header but no rows");
+}
+
+static bool check_rows(Context *ctx, Csv *csv) {
+    for (size_t row = 0; row < csv->rows; row++)
+        for (size_t column = 0; column < csv->row[row].cells; column++) {
+            const char *cell = csv_cell(csv, row, column);
+            if (column >= csv->columns.count && cell[0])
+                return refuse(ctx, csv_origin(csv, row),
+                              "this row has more cells than the header's %zu; put quotes around a number or name "
+                              "that holds a %s",
+                              csv->columns.count, csv->delimiter == ',' ? "comma" : "separator");
+            csv_note_decimal_mark(csv, cell);
+        }
+    return true;
+}
+
+const Csv *csv_from_source(Context *ctx, const Source *source, Names expected) {
+    Csv *csv = NEW(ctx, Csv, 1);
+    csv->source = source;
+    const char *header = find_header(ctx, csv, expected);
+    if (!header) {
+        refuse(ctx, (Origin){source, 1, 0}, "the file holds no table; it needs a header and rows");
+        return NULL;
+    }
+    unsigned broken = split(ctx, csv, header, source->length - (size_t)(header - source->text), csv->header_line);
+    if (broken) {
+        refuse(ctx, (Origin){source, broken, 0}, "a quote that opens in this row is never closed");
+        return NULL;
+    }
+    return take_header(ctx, csv, expected) && check_rows(ctx, csv) ? csv : NULL;
+}
+
+const Csv *csv_read(Context *ctx, const char *path, Origin named_at, Names expected) {
+    const char *found = path_beside(ctx, named_at, path);
+    const Source *source = found ? source_read(ctx, found, named_at, MAX_CSV_BYTES) : NULL;
+    return source ? csv_from_source(ctx, source, expected) : NULL;
+}
+
+size_t csv_column(const Csv *csv, const char *name) { return names_find_alike(csv->columns, name); }
+
+size_t csv_require_column(Context *ctx, const Csv *csv, const char *name) {
+    size_t column = csv_column(csv, name);
+    if (column == NONE)
+        refuse(ctx, csv_header_origin(csv), "there is no column '%s'; %s", name, names_advice(ctx, csv->columns, name));
+    return column;
+}
+
+Origin csv_origin(const Csv *csv, size_t row) { return (Origin){csv->source, csv->row[row].line, 0}; }
+Origin csv_header_origin(const Csv *csv) { return (Origin){csv->source, csv->header_line, 0}; }

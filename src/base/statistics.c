@@ -1,0 +1,56 @@
+#include "base/statistics.h"
+
+#include "base/text.h"
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_randist.h>
+#include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+#include <pthread.h>
+
+static void turn_handler_off(void) { gsl_set_error_handler_off(); }
+
+void gsl_prepare(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, turn_handler_off);
+}
+
+static void free_generator(void *generator) { gsl_rng_free(generator); }
+
+gsl_rng *random_new(Context *ctx, size_t seed, size_t stream) {
+    gsl_prepare();
+    gsl_rng *generator = context_own(ctx, gsl_rng_alloc(gsl_rng_mt19937), free_generator);
+    gsl_rng_set(generator, hash_bytes(0, (uint64_t[]){seed, stream}, 2 * sizeof(uint64_t)) & 0xFFFFFFFFU);
+    return generator;
+}
+
+double *latin_hypercube(Context *ctx, size_t seed, size_t count, size_t dimensions) {
+    double *points = NEW(ctx, double, count *dimensions);
+    Mark mark = context_mark(ctx);
+    double *column = NEW(ctx, double, count);
+    for (size_t d = 0; d < dimensions; d++) {
+        gsl_rng *generator = random_new(ctx, seed, d);
+        for (size_t i = 0; i < count; i++) column[i] = ((double)i + gsl_rng_uniform_pos(generator)) / (double)count;
+        gsl_ran_shuffle(generator, column, count, sizeof *column);
+        for (size_t i = 0; i < count; i++) points[i * dimensions + d] = fmin(column[i], nextafter(1, 0));
+    }
+    context_release(ctx, mark);
+    return points;
+}
+
+Interval central_interval(Context *ctx, const double *values, size_t count, size_t stride) {
+    Mark mark = context_mark(ctx);
+    double *kept = NEW(ctx, double, count);
+    size_t n = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!isnan(values[i * stride])) kept[n++] = values[i * stride];
+    gsl_sort(kept, 1, n);
+    Interval interval = {NAN, NAN, NAN};
+    if (n)
+        interval = (Interval){gsl_stats_quantile_from_sorted_data(kept, 1, n, 0.5),
+                              gsl_stats_quantile_from_sorted_data(kept, 1, n, 0.025),
+                              gsl_stats_quantile_from_sorted_data(kept, 1, n, 0.975)};
+    context_release(ctx, mark);
+    return interval;
+}

@@ -1,0 +1,23 @@
+// Random numbers and summaries of samples, on GSL.
+#ifndef STIMIX_BASE_STATISTICS_H
+#define STIMIX_BASE_STATISTICS_H
+
+#include "base/context.h"
+
+#include <gsl/gsl_rng.h>
+
+// Makes GSL return its errors. By default it aborts the program. Call this before any other use of GSL.
+void gsl_prepare(void);
+// A generator whose numbers depend only on `seed` and `stream`.
+gsl_rng *random_new(Context *ctx, size_t seed, size_t stream);
+// A Latin hypercube in the open unit cube, as [point][dimension]: each column has one point in each of `count` slices.
+double *latin_hypercube(Context *ctx, size_t seed, size_t count, size_t dimensions);
+
+typedef struct {
+    double median, lower, upper; // the 50th, 2.5th and 97.5th centiles; NaN for no values
+} Interval;
+
+// Of every `stride`th number, leaving out NaN.
+Interval central_interval(Context *ctx, const double *values, size_t count, size_t stride);
+
+#endif
