@@ -1,0 +1,17 @@
+library_sources += files(
+  'compiler.c',
+  'csv_tables.c',
+  'dimensions.c',
+  'expression.c',
+  'fields.c',
+  'layers.c',
+  'parse.c',
+  'print.c',
+  'program.c',
+  'scanner.c',
+  'scenario.c',
+  'schema.c',
+  'selection.c',
+  'setting.c',
+  'token.c',
+)
