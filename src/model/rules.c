@@ -1,0 +1,95 @@
+// Refusing values that are impossible where they are used.
+#include "model/instance.h"
+
+#include <float.h>
+#include <math.h>
+
+static const struct {
+    double least, most;
+    const char *wanted;
+} RULES[] = {
+    [RULE_FINITE] = {-DBL_MAX, DBL_MAX, "it must be a finite number"},
+    [RULE_YEAR] = {-MAX_YEAR, MAX_YEAR, "it must be a time in years, within the limit of 1e6 either side of 0"},
+    [RULE_NOT_NEGATIVE] = {0, 1e100, "it must be finite and not negative"},
+    [RULE_RATE] = {0, MAX_RATE, "it must be finite, not negative, and within the limit of 1e12"},
+    [RULE_PROBABILITY] = {0, 1, "it must be from 0 to 1"},
+    [RULE_CAMPAIGN] = {0, 1 - DBL_EPSILON,
+                       "a campaign's must be from 0 to below 1; to reach everyone use a pulse, 'start' with no 'end'"},
+};
+
+// Rounding can leave 1 - 0.9 - 0.1 just below 0. Such a value is as good as the bound.
+static const double ROUNDING = 4 * DBL_EPSILON;
+
+Names interventions_acting_on(Context *ctx, const Model *model, const Values *values, Node node, Origin *origin) {
+    Names causes = {0};
+    for (const Intervention *change = model->interventions; change < model->interventions + model->intervention_count;
+         change++)
+        if (change->kind == CHANGE_PARAMETER && values_scalar(values, change->gate) > 0 &&
+            program_depends(ctx, model->program, node, change->gate)) {
+            names_add(ctx, &causes, change->name);
+            if (origin) *origin = change->setting->origin;
+        }
+    return causes;
+}
+
+// The table entry or parameter that a value is simply a copy of, or NULL.
+static const Setting *written_at(const Program *program, Node node, size_t entry) {
+    const Step *step = program_origin_of(program, node);
+    if (!step->written || (step->by && step->by != program->steps[node].axes)) return NULL;
+    return step->written[step->by ? entry : 0];
+}
+
+static bool refuse_value(Context *ctx, const Model *model, const Values *values, const Use *use, size_t entry) {
+    double value = values->of[use->node][entry];
+    Axes axes = model->program->steps[use->node].axes;
+    Origin origin = use->origin;
+    Names causes = interventions_acting_on(ctx, model, values, use->node, &origin);
+    const Setting *written = causes.count ? NULL : written_at(model->program, use->node, entry);
+    if (written) origin = written->origin;
+    Text text = text_new(ctx);
+    text_add(&text, use->label);
+    if (origin.source != use->origin.source || origin.line != use->origin.line)
+        text_printf(&text, " (%s:%u)", use->origin.source->name, use->origin.line);
+    if (isnan(value))
+        text_add(&text, " is not a number");
+    else if (isinf(value))
+        text_add(&text, " is infinite");
+    else
+        text_printf(&text, " is %.10g", value);
+    if (axes) text_printf(&text, " for %s", axes_describe(ctx, model->dimensions, axes, entry));
+    if (values->clock.on && isfinite(values->clock.time)) text_printf(&text, " at time %.10g", values->clock.time);
+    if (causes.count) text_printf(&text, ", under the intervention '%s'", names_join(ctx, causes, "' and '"));
+    return refuse(ctx, origin, "%s; %s", text.chars, RULES[use->rule].wanted);
+}
+
+static bool check_use(Context *ctx, const Model *model, const Values *values, const Use *use) {
+    const Step *step = &model->program->steps[use->node];
+    double least = RULES[use->rule].least;
+    double most = RULES[use->rule].most;
+    for (size_t i = 0; i < step->size; i++) {
+        double value = values->of[use->node][i];
+        if (value >= least && value <= most) continue;
+        bool rounded = step->op != OP_CONSTANT && use->rule != RULE_CAMPAIGN && value >= least - ROUNDING &&
+                       value <= most + ROUNDING;
+        if (!rounded) return refuse_value(ctx, model, values, use, i);
+        ((double *)values->of[use->node])[i] = value < least ? least : most;
+    }
+    return true;
+}
+
+bool values_check(Context *ctx, const Model *model, const Values *values, uint64_t since) {
+    bool ok = true;
+    for (const Use *use = model->uses; use < model->uses + model->use_count; use++)
+        if (values->changed[use->node] > since) ok &= check_use(ctx, model, values, use);
+    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+         each++) {
+        double start = values_scalar(values, each->start);
+        double end = values_scalar(values, each->end);
+        if (each->start == NODE_BROKEN || each->end == NODE_BROKEN) continue;
+        if (end < start || (each->kind == DOSE_CAMPAIGN && end < start + 2 * SAME_TIME))
+            ok = refuse(ctx, setting_get(each->setting, "end")->origin,
+                        "the intervention '%s' has its 'end' (%.10g) %s its 'start' (%.10g); it must end later",
+                        each->name, end, end < start ? "before" : "at", start);
+    }
+    return ok;
+}

@@ -1,0 +1,80 @@
+// When interventions act.
+#include "base/numbers.h"
+#include "model/instance.h"
+
+#include <math.h>
+
+double *schedule_stops(Context *ctx, const Instance *instance, double from, double to, size_t *count) {
+    const Model *model = instance->model;
+    double *stops = NULL;
+    size_t found = 0;
+    APPEND(ctx, stops, found, to);
+    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+         each++) {
+        double start = values_scalar(instance->values, each->start);
+        double end = values_scalar(instance->values, each->end);
+        APPEND(ctx, stops, found, start);
+        APPEND(ctx, stops, found, end);
+        APPEND(ctx, stops, found, fmin(start + values_scalar(instance->values, each->ramp), end));
+    }
+    for (const Step *step = model->program->steps; step < model->program->steps + model->program->count; step++)
+        for (size_t i = 0; step->op == OP_SERIES && i < step->input_count; i++)
+            APPEND(ctx, stops, found, step->numbers[i]);
+    sort_numbers(stops, found);
+    *count = 0;
+    for (size_t i = 0; i < found; i++)
+        if (stops[i] > (*count ? stops[*count - 1] : from) + SAME_TIME && stops[i] < to - SAME_TIME)
+            stops[(*count)++] = stops[i];
+    stops[(*count)++] = to;
+    return stops;
+}
+
+static bool selects_somebody(Context *ctx, const Instance *instance, const Intervention *intervention) {
+    const Layout *layout = &instance->model->layout;
+    if (intervention->kind != CHANGE_PARAMETER) {
+        for (size_t cell = 0; cell < layout->sides * layout->cells; cell++)
+            if (intervention->cells[cell] && instance->demography.cell_size[cell] > 0) return true;
+        return false;
+    }
+    double *selected = NEW(ctx, double, layout->strata);
+    instance_by_stratum(instance, intervention->selected, selected);
+    return dot_product(selected, instance->demography.size, layout->strata) > 0;
+}
+
+// Whether some shift, or the first time, falls while routine doses are on offer.
+static bool meets_a_shift(const Model *model, double start, double end) {
+    double width = model->layout.age_edges[1] - model->layout.age_edges[0];
+    double first = model->scenario->times.start;
+    return first + width * fmax(ceil((start - first - SAME_TIME) / width), 0) < end - SAME_TIME;
+}
+
+static const char *why_no_effect(Context *ctx, const Instance *instance, const Intervention *intervention) {
+    const Model *model = instance->model;
+    const Times *times = &model->scenario->times;
+    double start = values_scalar(instance->values, intervention->start);
+    double end = values_scalar(instance->values, intervention->end);
+    bool early = intervention->kind == DOSE_PULSE ? start < times->start - SAME_TIME : end < times->start + SAME_TIME;
+    bool routine = intervention->kind == DOSE_ROUTINE;
+    if (end < start + SAME_TIME) return "it ends as it starts";
+    if (times->setting && (early || start > times->end + SAME_TIME))
+        return string_format(ctx, "it is outside the time span, %.10g to %.10g", times->start, times->end);
+    if (!selects_somebody(ctx, instance, intervention)) return "it selects nobody";
+    if (intervention->kind == CHANGE_PARAMETER && !model->parameters[intervention->target].modelled)
+        return string_format(ctx, "nothing in the run uses the parameter '%s'",
+                             model->parameter_names.of[intervention->target]);
+    if (routine && model->layout.ageing == AGEING_COHORT && !meets_a_shift(model, start, end))
+        return "no cohort moves up while it lasts";
+    if (routine && !model->layout.age_edges &&
+        dot_product(instance->demography.arrival_rate, instance->demography.size, model->layout.strata) == 0)
+        return "nobody enters, since 'exit_rate' is 0";
+    return NULL;
+}
+
+void schedule_warn(Context *ctx, const Instance *instance) {
+    const Model *model = instance->model;
+    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+         each++) {
+        const char *why = why_no_effect(ctx, instance, each);
+        if (why) warn(ctx, each->setting->origin, "the intervention '%s' has no effect: %s", each->name, why);
+    }
+}
