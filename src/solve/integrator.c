@@ -1,0 +1,142 @@
+#include "solve/integrator.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+
+enum { BDF, EXPLICIT };
+const Stepper *const STEPPERS[STEPPER_COUNT] = {[BDF] = &STEPPER_BDF, [EXPLICIT] = &STEPPER_EXPLICIT};
+
+// An explicit method takes a step for every few lifetimes of the shortest-lived compartment. Past this many lifetimes
+// in a stretch, BDF costs less although it must start again with tiny steps.
+static const double STIFF_LIFETIMES = 400;
+static const double STIFF_LIFETIMES_PRECISE = 4000;
+static const double MOST_EXPLICIT_LIFETIMES = 1e7;
+// Below this prevalence the absolute tolerance of the infected falls with them, so that an infection that all but
+// vanishes and then comes back does so at the right time.
+static const double RARE = 1e-4;
+static const double RAREST = 1e-100;
+
+bool stretch_set_time(Stretch *stretch, double time) {
+    if (!stretch->moving || time == stretch->clock_time) return true;
+    stretch->clock_time = time;
+    return system_set_clock(stretch->ctx, stretch->system,
+                            (Clock){true, stretch->anchor, stretch->start + fmin(time, stretch->length)});
+}
+
+VECTORISED void error_weights(double rtol, double atol, const double *y, double *weights, size_t count) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol);
+}
+
+void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights) {
+    const System *system = stretch->system;
+    double peak = system->infection->imported && !system->no_imports ? RARE : system_peak_infected(system, y);
+    double rare = fmin(larger(peak, RAREST) / RARE, 1);
+    for (size_t p = 0; p < system->layer_count * system->compartments; p++)
+        error_weights(caution * stretch->settings.rtol,
+                      stretch->settings.atol * (system->infection->infected[p % system->compartments] ? rare : 1),
+                      y + p * system->cells, weights + p * system->cells, system->cells);
+}
+
+Integrator *integrator_for_run(Context *ctx, System *system) {
+    Integrator *integrator = NEW(ctx, Integrator, 1);
+    integrator->stretch =
+        (Stretch){.ctx = ctx, .system = system, .settings = system->instance->model->solver, .counts = true};
+    return integrator;
+}
+
+Integrator *integrator_for_period(Context *ctx, System *system) {
+    Integrator *integrator = NEW(ctx, Integrator, 1);
+    integrator->stretch =
+        (Stretch){.ctx = ctx, .system = system, .settings = {METHOD_AUTO, 1e-10, 1e-14}, .precise = true};
+    return integrator;
+}
+
+// The fastest rate out of any plane. The forces must be set.
+static double fastest_rate(const System *system) {
+    double fastest = 0;
+    for (const Plane *plane = system->planes; plane < system->planes + system->layer_count * system->compartments;
+         plane++) {
+        double rate = 0;
+        for (size_t t = 0; t < plane->loss_count; t++) rate += largest_size(plane->losses[t], system->cells);
+        fastest = larger(fastest, rate);
+    }
+    return fastest;
+}
+
+static bool measure_rates(Stretch *stretch, const double *state) {
+    stretch->fastest = 0;
+    for (int at_end = stretch->moving; at_end >= 0; at_end--) {
+        if (!stretch_set_time(stretch, at_end * stretch->length)) return false;
+        system_set_forces(stretch->system, state, false);
+        stretch->fastest = larger(stretch->fastest, fastest_rate(stretch->system));
+    }
+    return true;
+}
+
+static bool solver_failed(const Integrator *integrator, double time, const char *why, const char *advice) {
+    const Stretch *stretch = &integrator->stretch;
+    if (stretch->ctx->errors) return false;
+    return fail(stretch->ctx, "the %s solver %s for '%s' in the arm '%s' %s; %s", STEPPERS[integrator->current]->name,
+                why, stretch->system->infection->name, stretch->system->instance->model->arm->name,
+                stretch->precise ? "on the way to its equilibrium"
+                                 : string_format(stretch->ctx, "at time %.10g", stretch->start + time),
+                advice);
+}
+
+static bool restart(Integrator *integrator, size_t stepper, const double *state) {
+    integrator->current = stepper;
+    integrator->used |= 1U << stepper;
+    if (!integrator->steppers[stepper])
+        integrator->steppers[stepper] = STEPPERS[stepper]->create(integrator->stretch.ctx, &integrator->stretch);
+    return STEPPERS[stepper]->restart(integrator->steppers[stepper], state) ||
+           solver_failed(integrator, 0, "could not start", "please report this");
+}
+
+bool integrator_begin(Integrator *integrator, double from, double to, bool moving, const double *state) {
+    Stretch *stretch = &integrator->stretch;
+    const System *system = stretch->system;
+    stretch->anchor = system->instance->values->clock.anchor;
+    stretch->start = from;
+    stretch->length = to - from;
+    stretch->moving = moving;
+    stretch->clock_time = NAN;
+    if (!measure_rates(stretch, state)) return false;
+    double lifetimes = stretch->fastest * stretch->length;
+    // Fine age cells are fast too, but BDF gains nothing on them: it must follow each cohort just the same.
+    double ageing = system->layout->ages > 1
+                        ? largest_size(system->instance->demography.arrival_rate, system->layout->sides * system->cells)
+                        : 0;
+    bool stiff = lifetimes - 3 * fmin(ageing, 1000) * stretch->length >
+                 (stretch->precise ? STIFF_LIFETIMES_PRECISE : STIFF_LIFETIMES);
+    Method method = stretch->settings.method;
+    integrator->current = method == METHOD_BDF || (method == METHOD_AUTO && stiff) ? BDF : EXPLICIT;
+    if (integrator->current == EXPLICIT && lifetimes > MOST_EXPLICIT_LIFETIMES)
+        return solver_failed(integrator, 0, "would need millions of steps",
+                             "a rate is very fast: check its units, or set solver.method = \"bdf\"");
+    stretch->budget = method == METHOD_AUTO && !stiff ? 5000 + 2 * (size_t)lifetimes
+                      : integrator->current == BDF    ? 200000
+                                                      : 200000 + (size_t)lifetimes;
+    return restart(integrator, integrator->current, state);
+}
+
+bool integrator_advance(Integrator *integrator, double time, double *state) {
+    Stretch *stretch = &integrator->stretch;
+    double reached = fmin(time - stretch->start, stretch->length);
+    StepResult result =
+        STEPPERS[integrator->current]->advance(integrator->steppers[integrator->current], &reached, state);
+    if (result == STEP_DONE) return stretch_set_time(stretch, reached);
+    // The force of infection can make a system stiff after its stretch has begun.
+    if (result == STEP_TOO_MANY && integrator->current == EXPLICIT && stretch->settings.method == METHOD_AUTO) {
+        stretch->start += reached;
+        stretch->length -= reached;
+        stretch->clock_time = NAN;
+        stretch->budget = 200000;
+        return restart(integrator, BDF, state) && integrator_advance(integrator, time, state);
+    }
+    return solver_failed(
+        integrator, reached, result == STEP_TOO_MANY ? "took too many steps" : "could not meet its tolerance",
+        integrator->current == EXPLICIT ? "check the units of the rates, or set solver.method = \"bdf\""
+                                        : "check the units of the rates, or raise solver.rtol and solver.atol");
+}

@@ -1,0 +1,78 @@
+// R0 and the equilibrium.
+#include "solve/solver.h"
+
+#include "base/numbers.h"
+#include "base/parallel.h"
+#include "solve/snapshot.h"
+#include "solve/steady.h"
+
+Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infection) {
+    return contacts_new(ctx, instance_new(ctx, study->models[arm]), study->rules[arm].model, infection);
+}
+
+bool solver_hash(Context *ctx, const Study *study, Instance *instance, size_t infection, uint64_t *hash) {
+    const Model *model = instance->model;
+    const Infection *of = &model->infections[infection];
+    if (!instance_update(ctx, instance, NO_INTERVENTIONS)) return false;
+    uint64_t parts[] = {mixing_hash(instance, study->rules[model->arm - study->scenario->arms].model),
+                        instance_hash(instance, ROLE_FLOW | ROLE_PAIR_FACTOR, infection), infection};
+    *hash = hash_bytes(0, parts, sizeof parts);
+    for (const Flow *flow = of->flows; flow < of->flows + of->flow_count; flow++)
+        for (size_t s = 0; s < flow->source_count; s++)
+            *hash = hash_bytes(*hash, (size_t[]){s, flow->sources[s].compartment}, 2 * sizeof(size_t));
+    return true;
+}
+
+size_t solver_start_size(const Model *model, size_t infection) {
+    return model->layout.sides * model->layout.cells * model->infections[infection].compartments.count;
+}
+
+static bool find_r0(Steady *steady, double *clear, Equilibrium *equilibrium) {
+    System *system = steady->system;
+    system->no_imports = true;
+    if (system->infection->imported) system_refresh(system);
+    bool ok = steady_infection_free(steady, clear) &&
+              steady_reproduction_number(steady, clear, equilibrium->rough_r0, &equilibrium->r0);
+    system->no_imports = false;
+    if (system->infection->imported) system_refresh(system);
+    return ok;
+}
+
+static bool find_state(Steady *steady, double *y, Equilibrium *equilibrium) {
+    System *system = steady->system;
+    const Infection *infection = system->infection;
+    bool endemic = equilibrium->r0 > 1 + 1e-10;
+    if ((endemic || infection->imported) && !steady_endemic(steady, y)) return false;
+    if (endemic && system_peak_infected(system, y) < 1e-13) {
+        if (equilibrium->rough_r0) {
+            equilibrium->rough_r0 = false;
+            return find_r0(steady, y, equilibrium) && find_state(steady, y, equilibrium);
+        }
+        if (equilibrium->r0 > 1 + 1e-7)
+            return refuse(steady->ctx, infection->initial_origin,
+                          "'%s' has no endemic equilibrium although R0 is %.4g, since nobody becomes susceptible "
+                          "again; set population.exit_rate, or start from 'initial' fractions",
+                          infection->name, equilibrium->r0);
+    }
+    if (equilibrium->state) copy_numbers(equilibrium->state, y, system->size);
+    if (equilibrium->observer.observe) {
+        Snapshot snapshot = snapshot_new(steady->ctx, system->instance, system->contacts->infection);
+        snapshot_take(&snapshot, system, y, NULL);
+        equilibrium->observer.observe(equilibrium->observer.user, 0, &snapshot);
+    }
+    return true;
+}
+
+bool solver_equilibrium(Context *ctx, Solver *solver, Clock clock, Equilibrium *equilibrium) {
+    double began = seconds_now();
+    Mark mark = context_mark(ctx);
+    System *system = system_new(ctx, solver, clock.on);
+    Steady *steady = steady_new(ctx, system);
+    double *y = NEW(ctx, double, system->size);
+    bool ok = system_set_clock(ctx, system, clock) && find_r0(steady, y, equilibrium);
+    equilibrium->r0_seconds = seconds_now() - began;
+    ok = ok && (!equilibrium->wants_state || find_state(steady, y, equilibrium));
+    context_release(ctx, mark);
+    equilibrium->state_seconds = seconds_now() - began - equilibrium->r0_seconds;
+    return ok;
+}

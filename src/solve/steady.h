@@ -1,0 +1,35 @@
+// A map of the state whose fixed points are the steady states, and Newton's method on it.
+//
+// With the forces of infection held at those of y, the equations are linear, and their steady state G(y) takes one
+// march through the ages. Near the infection-free state, G is the next-generation operator. Under cohort ageing that
+// march is only a likeness, and it preconditions the true map from one shift to the next.
+#ifndef STIMIX_SOLVE_STEADY_H
+#define STIMIX_SOLVE_STEADY_H
+
+#include "solve/blocks.h"
+#include "solve/integrator.h"
+#include "solve/krylov.h"
+
+typedef struct {
+    Context *ctx;
+    System *system;
+    Blocks *blocks;
+    Integrator *period; // under cohort ageing
+    bool likeness;      // use the continuous likeness of cohort ageing
+    double *scratch;
+} Steady;
+
+// The system is at its clock.
+Steady *steady_new(Context *ctx, System *system);
+bool steady_map(Steady *steady, const double *y, double *image);
+// Turns a state of the likeness, which is about that just before a shift, into the state just after it.
+void steady_leave_likeness(Steady *steady, double *y);
+// Moves y to a fixed point that is not an unstable infection-free one.
+bool steady_solve(Steady *steady, double *y);
+
+bool steady_infection_free(Steady *steady, double *y);
+bool steady_endemic(Steady *steady, double *y);
+// The reproduction number around the infection-free state `clear`. A `rough` one is exact only near 1 and below.
+bool steady_reproduction_number(Steady *steady, const double *clear, bool rough, double *number);
+
+#endif
