@@ -1,0 +1,122 @@
+#include "results/grouping.h"
+
+#include "base/numbers.h"
+#include "mixing/matrix.h"
+
+Grouping grouping_new(Context *ctx, const Dimensions *dimensions, const size_t *by, size_t by_count,
+                      const Selection *selection) {
+    Grouping grouping = {
+        .dimensions = dimensions, .by_count = by_count, .count = 1, .group_of = NEW(ctx, size_t, dimensions->strata)};
+    for (size_t i = 0; i < by_count; i++) {
+        grouping.by[i] = by[i];
+        grouping.count *= dimensions->of[by[i]].levels.count;
+    }
+    grouping.occupied = NEW(ctx, bool, grouping.count);
+    for (size_t s = 0; s < dimensions->strata; s++) {
+        size_t group = 0;
+        for (size_t i = 0; i < by_count; i++)
+            group = group * dimensions->of[by[i]].levels.count + stratum_level(dimensions, s, by[i]);
+        bool selected = !selection || selection_holds(dimensions, selection, s);
+        grouping.group_of[s] = selected ? group : NONE;
+        grouping.occupied[group] |= selected;
+    }
+    return grouping;
+}
+
+bool grouping_named(Context *ctx, const Dimensions *dimensions, Names by, Origin origin, const Selection *selection,
+                    Grouping *grouping) {
+    size_t chosen[MAX_DIMENSIONS];
+    Axes seen = 0;
+    for (size_t i = 0; i < by.count; i++) {
+        size_t d = names_require(ctx, origin, dimensions_names(ctx, dimensions), by.of[i], "dimension");
+        if (d == NONE) return false;
+        if (seen & AXIS(d)) return refuse(ctx, origin, "the dimension '%s' is named twice; name it once", by.of[i]);
+        seen |= AXIS(d);
+        chosen[i] = d;
+    }
+    *grouping = grouping_new(ctx, dimensions, chosen, by.count, selection);
+    for (size_t group = 0; group < grouping->count; group++)
+        if (grouping->occupied[group]) return true;
+    return refuse(ctx, origin, "'where' selects nobody; check its levels and ages");
+}
+
+size_t grouping_level(const Grouping *grouping, size_t group, size_t position) {
+    for (size_t i = grouping->by_count - 1; i > position; i--)
+        group /= grouping->dimensions->of[grouping->by[i]].levels.count;
+    return group % grouping->dimensions->of[grouping->by[position]].levels.count;
+}
+
+static const char *level_label(const Grouping *grouping, size_t group, size_t position) {
+    return grouping->dimensions->of[grouping->by[position]].levels.of[grouping_level(grouping, group, position)];
+}
+
+const char *grouping_label(Context *ctx, const Grouping *grouping, size_t group) {
+    Text label = text_new(ctx);
+    for (size_t i = 0; i < grouping->by_count; i++)
+        text_printf(&label, "%s%s", i ? ", " : "", level_label(grouping, group, i));
+    return label.length ? label.chars : "everyone";
+}
+
+void grouping_add_columns(const Grouping *grouping, const char *prefix, Table *table) {
+    for (size_t i = 0; i < grouping->by_count; i++)
+        table_column(table, string_format(table->ctx, "%s%s", prefix, grouping->dimensions->of[grouping->by[i]].name),
+                     SHOW_NUMBER);
+}
+
+void grouping_add_cells(const Grouping *grouping, size_t group, Table *table) {
+    for (size_t i = 0; i < grouping->by_count; i++) table_text(table, level_label(grouping, group, i));
+}
+
+double *grouping_weights(Context *ctx, const Grouping *grouping, const double *population, const double *standard) {
+    const Dimensions *dimensions = grouping->dimensions;
+    size_t bands = standard ? dimensions->of[dimensions->age].levels.count : 1;
+    double *weights = NEW(ctx, double, dimensions->strata);
+    double *people = NEW(ctx, double, grouping->count *bands);
+    bool *counted = NEW(ctx, bool, grouping->count *bands);
+    double *standard_total = NEW(ctx, double, grouping->count);
+    for (int pass = 0; pass < 2; pass++)
+        for (size_t s = 0; s < dimensions->strata; s++) {
+            size_t group = grouping->group_of[s];
+            if (group == NONE) continue;
+            size_t band = standard ? stratum_level(dimensions, s, dimensions->age) : 0;
+            size_t part = group * bands + band;
+            double band_weight = standard ? standard[band] : 1;
+            if (!population) {
+                weights[s] = 1;
+            } else if (pass) {
+                weights[s] =
+                    ratio_or_zero(population[s], people[part]) * ratio_or_zero(band_weight, standard_total[group]);
+            } else {
+                people[part] += population[s];
+                standard_total[group] += counted[part] ? 0 : band_weight;
+                counted[part] = true;
+            }
+        }
+    return weights;
+}
+
+void grouping_add(const Grouping *grouping, const double *weights, const double *by_stratum, double *by_group) {
+    for (size_t s = 0; s < grouping->dimensions->strata; s++)
+        if (grouping->group_of[s] != NONE) by_group[grouping->group_of[s]] += weights[s] * by_stratum[s];
+}
+
+// Rows are summed first, which vectorises, and only the sums are spread over the partners' groups.
+void grouping_add_matrix(Context *ctx, const Layout *layout, const Grouping *choosers, const Grouping *partners,
+                         const double *matrix, double *out) {
+    size_t n = layout->groups;
+    double *sum = NEW(ctx, double, n);
+    for (size_t first = 0; first < layout->strata; first += n) {
+        const size_t *reported = layout->reported + partner_stratum(layout, first, 0);
+        for (size_t group = 0; group < choosers->count; group++) {
+            bool any = false;
+            for (size_t s = first; s < first + n; s++) {
+                if (choosers->group_of[layout->reported[s]] != group) continue;
+                if (!any) zero_numbers(sum, n);
+                add_scaled(sum, 1, matrix + s * n, n);
+                any = true;
+            }
+            for (size_t j = 0; any && j < n; j++)
+                out[group * partners->count + partners->group_of[reported[j]]] += sum[j];
+        }
+    }
+}

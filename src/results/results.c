@@ -1,0 +1,171 @@
+// The layout of a run's file. docs/results.md describes it.
+#include "results/results.h"
+
+#include <math.h>
+#include <string.h>
+
+const char *results_short_name(const char *label) {
+    const char *dot = strchr(label, '.');
+    return dot ? dot + 1 : label;
+}
+
+bool results_find_owners(Context *ctx, Results *results) {
+    for (Per per = PER_INFECTION; per < PER_COUNT; per++) {
+        Names items = results->items[per];
+        results->owner[per] = NEW(ctx, size_t, items.count);
+        for (size_t i = 0; i < items.count; i++) {
+            results->owner[per][i] =
+                names_find(results->items[PER_INFECTION], string_copy(ctx, items.of[i], strcspn(items.of[i], ".")));
+            if (results->owner[per][i] == NONE) return false;
+        }
+    }
+    return true;
+}
+
+const double *results_slice(const Results *results, MeasureId measure, size_t arm, size_t item) {
+    Per per = MEASURES[measure].per;
+    size_t block = arm * results_item_count(results, per) + (per == PER_ARM ? 0 : item);
+    size_t count = results->time_count * results->dimensions.strata;
+    if (!results->store) return results->data[measure] + block * count;
+    return store_block(results->store, MEASURES[measure].name, per == PER_ARM ? 1 : 2, block, count);
+}
+
+// Such as "stimix_partnerships_age". No dimension's name may start with "stimix_".
+static const char *view_name(Context *ctx, const char *part, const char *dimension) {
+    return string_format(ctx, "stimix_%s%s%s", part, dimension[0] ? "_" : "", dimension);
+}
+
+static void write_axes(Context *ctx, const Results *results, Store *store) {
+    const Dimensions *dimensions = &results->dimensions;
+    store_put_labels(store, "arm", results->arms, "arm");
+    Names references = {0};
+    for (size_t a = 0; a < results->arms.count; a++)
+        names_add(ctx, &references, results->arms.of[results->compare_to[a]]);
+    store_note_labels(store, "arm", "compare_to", references);
+    for (Per per = PER_INFECTION; per < PER_COUNT; per++)
+        store_put_labels(store, PER_NAMES[per], results->items[per], PER_NAMES[per]);
+    store_note_numbers(store, "compartment", "infected", results->infected, results->items[PER_COMPARTMENT].count);
+    store_note_numbers(store, "flow", "from", results->flow_from, results->items[PER_FLOW].count);
+    store_note_numbers(store, "flow", "to", results->flow_to, results->items[PER_FLOW].count);
+    store_note_numbers(store, "flow", "transmits", results->flow_transmits, results->items[PER_FLOW].count);
+    store_put_coordinate(store, "time", results->times, results->time_count, "years", "time");
+    store_note_labels(store, "time", "interventions", results->interventions);
+    store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
+                       results->interventions.count);
+    store_note_numbers(store, "time", "intervention_ends", results->intervention_ends, results->interventions.count);
+    for (const Dimension *dimension = dimensions->of; dimension < dimensions->of + dimensions->count; dimension++) {
+        store_put_labels(store, dimension->name, dimension->levels, dimension->name);
+        if (!dimension->edges) continue;
+        store_note_numbers(store, dimension->name, "edges", dimension->edges, dimension->levels.count + 1);
+        if (results->standard_population)
+            store_note_numbers(store, dimension->name, "standard_population", results->standard_population,
+                               dimension->levels.count);
+    }
+}
+
+bool results_write(Context *ctx, const Results *results, const char *path) {
+    Mark mark = context_mark(ctx);
+    Store *store = store_create(ctx, "run", results->title, results->scenario);
+    write_axes(ctx, results, store);
+    for (const Measure *measure = MEASURES; measure < MEASURES + MEASURE_COUNT; measure++) {
+        Text axes = text_new(ctx);
+        text_printf(&axes, "arm%s%s time", measure->per ? " " : "", measure->per ? PER_NAMES[measure->per] : "");
+        for (size_t d = 0; d < results->dimensions.count; d++)
+            text_printf(&axes, " %s", results->dimensions.of[d].name);
+        store_put_array(store, measure->name, axes.chars, results->data[measure - MEASURES], measure->units,
+                        measure->long_name);
+    }
+    store_put_array(store, "r0", "arm infection", results->r0, "1", "basic reproduction number");
+    for (const MixingView *view = results->views; view < results->views + results->view_count; view++) {
+        const char *choosers = view_name(ctx, "chooser", view->dimension);
+        const char *partners = view_name(ctx, "partner", view->dimension);
+        store_put_labels(store, choosers, view->choosers, "who chooses");
+        store_put_labels(store, partners, view->partners, "who is chosen");
+        store_put_array(store, view_name(ctx, "partnerships", view->dimension),
+                        string_format(ctx, "arm %s %s", choosers, partners), view->partnerships, "1/year",
+                        "partnerships formed a year, at the last time");
+    }
+    bool ok = store_save(store, path);
+    context_release(ctx, mark);
+    return ok;
+}
+
+static void read_dimensions(Context *ctx, Store *store, Results *results) {
+    Dimensions *dimensions = &results->dimensions;
+    *dimensions = dimensions_none();
+    Names axes = store_axes(store, "population");
+    store_expect(store, axes.count >= 2 && axes.count <= 2 + MAX_DIMENSIONS, "population");
+    for (size_t i = 2; i < axes.count && store_sound(store); i++) {
+        Names levels = store_labels(store, axes.of[i]);
+        if (!store_expect(store, levels.count && levels.count <= MAX_STRATA / dimensions->strata, axes.of[i])) return;
+        const double *edges = store_noted_numbers(store, axes.of[i], "edges", levels.count + 1);
+        if (edges)
+            results->standard_population = store_noted_numbers(store, axes.of[i], "standard_population", levels.count);
+        dimensions_add(ctx, dimensions, axes.of[i], levels, edges);
+    }
+}
+
+static double *required_note(Store *store, const char *object, const char *name, size_t count) {
+    double *values = count ? store_noted_numbers(store, object, name, count) : NULL;
+    store_expect(store, values || !count, name);
+    return values;
+}
+
+static void read_history(Store *store, Results *results) {
+    size_t compartments = results->items[PER_COMPARTMENT].count;
+    size_t flows = results->items[PER_FLOW].count;
+    results->infected = required_note(store, "compartment", "infected", compartments);
+    results->flow_from = required_note(store, "flow", "from", flows);
+    results->flow_to = required_note(store, "flow", "to", flows);
+    results->flow_transmits = required_note(store, "flow", "transmits", flows);
+    results->interventions = store_noted_labels(store, "time", "interventions");
+    results->intervention_starts = required_note(store, "time", "intervention_starts", results->interventions.count);
+    results->intervention_ends = required_note(store, "time", "intervention_ends", results->interventions.count);
+}
+
+const Results *results_read(Context *ctx, Store *store) {
+    Results *results = NEW(ctx, Results, 1);
+    *results = (Results){.store = store,
+                         .title = store_noted_text(store, "/", "title"),
+                         .arms = store_labels(store, "arm"),
+                         .time_count = NONE};
+    for (Per per = PER_INFECTION; per < PER_COUNT; per++) results->items[per] = store_labels(store, PER_NAMES[per]);
+    store_expect(store, results_find_owners(ctx, results), "compartment");
+    results->times = store_array(store, "time", &results->time_count);
+    results->r0 = store_array(store, "r0", &(size_t){results->arms.count * results->items[PER_INFECTION].count});
+    Names references = store_noted_labels(store, "arm", "compare_to");
+    results->compare_to = NEW(ctx, size_t, results->arms.count);
+    for (size_t a = 0; a < results->arms.count; a++) {
+        results->compare_to[a] = a < references.count ? names_find(results->arms, references.of[a]) : NONE;
+        store_expect(store, results->compare_to[a] != NONE, "compare_to");
+    }
+    read_dimensions(ctx, store, results);
+    read_history(store, results);
+    return store_sound(store) ? results : NULL;
+}
+
+const Results *results_open(Context *ctx, const char *path) {
+    Store *store = store_open(ctx, path);
+    if (!store) return NULL;
+    const char *kind = store_kind(store);
+    if (!strcmp(kind, "fit") || !strcmp(kind, "sweep")) {
+        refuse(ctx, NOWHERE, "'%s' holds a %s, not a run; 'stimix report' shows it", path, kind);
+        return NULL;
+    }
+    return results_read(ctx, store);
+}
+
+bool results_read_views(Context *ctx, const Results *results, MixingView **views, size_t *count) {
+    *count = 0;
+    for (size_t d = 0; d <= results->dimensions.count; d++) {
+        MixingView view = {.dimension = d < results->dimensions.count ? results->dimensions.of[d].name : ""};
+        const char *name = view_name(ctx, "partnerships", view.dimension);
+        if (!store_has(results->store, name)) continue;
+        view.choosers = store_labels(results->store, view_name(ctx, "chooser", view.dimension));
+        view.partners = store_labels(results->store, view_name(ctx, "partner", view.dimension));
+        view.partnerships = store_array(results->store, name,
+                                        &(size_t){results->arms.count * view.choosers.count * view.partners.count});
+        APPEND(ctx, *views, *count, view);
+    }
+    return store_sound(results->store);
+}

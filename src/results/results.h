@@ -1,0 +1,55 @@
+// The results of a run, fresh in memory or in their file.
+#ifndef STIMIX_RESULTS_RESULTS_H
+#define STIMIX_RESULTS_RESULTS_H
+
+#include "results/measures.h"
+#include "results/store.h"
+
+// Partnerships a year at the last time, summed to one dimension, or between whole strata.
+typedef struct {
+    const char *dimension; // "" for whole strata
+    Names choosers;        // every partner's label, for each sex in turn
+    Names partners;
+    double *partnerships; // [arm][chooser][partner]
+} MixingView;
+
+typedef struct {
+    const char *title, *scenario;
+    Dimensions dimensions;
+    Names arms;
+    size_t *compare_to;       // by arm; an arm with no other to compare to has itself
+    Names items[PER_COUNT];   // infections, "infection.compartment" and "infection.flow"
+    size_t *owner[PER_COUNT]; // by item: its infection
+    double *times;
+    size_t time_count;
+    double *r0;                  // [arm][infection]
+    double *standard_population; // by age band, or NULL
+    // The natural history, as numbers so that the file can hold them as they are.
+    double *infected;                                // by compartment
+    double *flow_from, *flow_to, *flow_transmits;    // by flow; from and to are compartments
+    Names interventions;                             // "arm.name", for those within the time span
+    double *intervention_starts, *intervention_ends; // cut to the time span
+    MixingView *views;
+    size_t view_count;
+    double *data[MEASURE_COUNT]; // [arm][item][time][stratum], if they are in memory
+    Store *store;                // otherwise
+} Results;
+
+static inline size_t results_item_count(const Results *results, Per per) {
+    return per == PER_ARM ? 1 : results->items[per].count;
+}
+// As [time][stratum]. It may allocate. From a damaged file it is zeros, and ctx->errors rises.
+const double *results_slice(const Results *results, MeasureId measure, size_t arm, size_t item);
+// Fills `owner` from the labels. False if one names no infection.
+bool results_find_owners(Context *ctx, Results *results);
+// "S" from "gonorrhoea.S".
+const char *results_short_name(const char *label);
+
+bool results_write(Context *ctx, const Results *results, const char *path);
+// NULL on error.
+const Results *results_read(Context *ctx, Store *store);
+const Results *results_open(Context *ctx, const char *path);
+// Reads the mixing views too, which only a report needs.
+bool results_read_views(Context *ctx, const Results *results, MixingView **views, size_t *count);
+
+#endif

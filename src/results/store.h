@@ -1,0 +1,52 @@
+// HDF5 files with named and labelled axes: runs, fits and sweeps are all written and read through this.
+#ifndef STIMIX_RESULTS_STORE_H
+#define STIMIX_RESULTS_STORE_H
+
+#include "base/text.h"
+
+enum { FORMAT_VERSION = 1 };
+
+typedef struct Store Store;
+
+// The file is built in memory. A step that fails is remembered, and store_save reports it.
+Store *store_create(Context *ctx, const char *kind, const char *title, const char *scenario);
+void store_put_labels(Store *store, const char *axis, Names labels, const char *long_name);
+void store_put_coordinate(Store *store, const char *axis, const double *values, size_t count, const char *units,
+                          const char *long_name);
+// `axes` are the names of axes already put, with spaces between them.
+void store_put_array(Store *store, const char *name, const char *axes, const double *values, const char *units,
+                     const char *long_name);
+// Attributes of a dataset, or of the file if `object` is "/". An empty list is left out.
+void store_note_text(Store *store, const char *object, const char *name, const char *text);
+void store_note_labels(Store *store, const char *object, const char *name, Names labels);
+void store_note_numbers(Store *store, const char *object, const char *name, const double *values, size_t count);
+bool store_save(Store *store, const char *path);
+
+// Refuses a file that is truncated, not ours, or from a newer release. NULL on error.
+Store *store_open(Context *ctx, const char *path);
+// "run", "fit" or "sweep".
+const char *store_kind(Store *store);
+bool store_has(Store *store, const char *name);
+// What is missing or has the wrong size refuses the file as damaged, and comes back as nothing or as zeros. So read
+// everything, and then ask store_sound.
+Names store_labels(Store *store, const char *axis);
+const char *store_text(Store *store, const char *name);
+// `*count` is the size expected, or NONE to learn it.
+double *store_array(Store *store, const char *name, size_t *count);
+// One block of `count` numbers, counting the blocks along the first `leading` axes.
+double *store_block(Store *store, const char *name, size_t leading, size_t block, size_t count);
+// The names of an array's axes.
+Names store_axes(Store *store, const char *name);
+// An absent attribute gives "", no names or NULL.
+const char *store_noted_text(Store *store, const char *object, const char *name);
+Names store_noted_labels(Store *store, const char *object, const char *name);
+double *store_noted_numbers(Store *store, const char *object, const char *name, size_t count);
+// One that must be there.
+double store_noted_number(Store *store, const char *object, const char *name);
+// Lets go of the file before the context does. What was read stays.
+void store_close(Store *store);
+// Refuses the file as damaged unless `holds`. Returns whether all has been well so far.
+bool store_expect(Store *store, bool holds, const char *what);
+static inline bool store_sound(Store *store) { return store_expect(store, true, ""); }
+
+#endif
