@@ -1,0 +1,44 @@
+project('stimix', 'c', version: '1.0.0', meson_version: '>=1.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'optimization=2', 'warning_level=2'])
+
+cc = meson.get_compiler('c')
+# Fused multiply-add is allowed, but nothing that reorders sums or assumes finite numbers: no -ffast-math.
+add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=fast', '-fno-math-errno', '-fno-trapping-math',
+  cc.get_supported_arguments('-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2',
+    '-Wno-format-nonliteral', '-Wno-psabi'),
+  language: 'c')
+
+# Debian's plain hdf5.pc may be the MPI build, and SUNDIALS and libcsv have no .pc file.
+hdf5 = dependency('hdf5-serial', 'hdf5', include_type: 'system')
+hdf5_folder = hdf5.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
+hdf5_scales = cc.find_library('hdf5_serial_hl', required: false)
+if not hdf5_scales.found()
+  hdf5_scales = cc.find_library('hdf5_hl', dirs: hdf5_folder)
+endif
+libraries = [
+  hdf5, hdf5_scales,
+  cc.find_library('sundials_cvodes'), cc.find_library('sundials_arkode'),
+  cc.find_library('sundials_core', required: false),
+  dependency('libconfig'), cc.find_library('csv'), dependency('gsl'), dependency('nlopt'),
+  dependency('openmp'), dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false),
+]
+headers = include_directories('include', 'src')
+
+subdir('src')
+
+core = static_library('stimix_core', library_sources, include_directories: headers, dependencies: libraries,
+  gnu_symbol_visibility: 'hidden', pic: true)
+core_dependency = declare_dependency(link_with: core, include_directories: headers, dependencies: libraries)
+# The script also hides what the compiler exports by itself: the choosers of vectorised loops and OpenMP's locks.
+libstimix = shared_library('stimix', link_whole: core, dependencies: libraries, version: meson.project_version(),
+  soversion: '1', link_args: '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map',
+  link_depends: 'src/api/exports.map', install: true)
+
+commands = static_library('stimix_commands', command_sources, dependencies: core_dependency)
+stimix = executable('stimix', 'src/cli/main.c', link_with: commands, dependencies: core_dependency, install: true)
+
+mpi = dependency('ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
+if mpi.found()
+  executable('stimix-mpi', 'src/cli/mpi_main.c', link_with: commands, dependencies: [core_dependency, mpi],
+    install: true)
+endif

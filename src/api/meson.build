@@ -1,0 +1,6 @@
+library_sources += files(
+  'call.c',
+  'questions.c',
+  'results.c',
+  'scenario.c',
+)

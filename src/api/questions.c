@@ -1,0 +1,130 @@
+// The public functions that ask about a scenario without running it.
+#include "analysis/steady_tables.h"
+#include "api/handle.h"
+#include "base/numbers.h"
+#include "results/grouping.h"
+
+#include <math.h>
+
+static const Study *study_of(const Request *request) { return ((const stimix_scenario *)request->handle)->study; }
+
+static bool read_moment(Context *ctx, const Request *request, size_t *arm, Clock *clock) {
+    *arm = call_choose(ctx, study_of(request)->scenario->arm_names, request->arm, "arm");
+    *clock = request->at ? clock_at(*request->at) : NO_INTERVENTIONS;
+    return *arm != NONE &&
+           (isfinite(clock->time) || refuse(ctx, NOWHERE, "'at' is not a finite time; pass NULL for no interventions"));
+}
+
+static bool labels(Context *ctx, void *argument) {
+    const Request *request = argument;
+    const Study *study = study_of(request);
+    const Dimensions *dimensions = &study->scenario->dimensions;
+    if (!call_needs(ctx, request->what, "axis") || !call_needs(ctx, request->other, "labels") ||
+        !call_needs(ctx, request->count, "count"))
+        return false;
+    Names axes = dimensions_names(ctx, dimensions);
+    Names lists[] = {study->scenario->arm_names, study->infections, {0}};
+    for (size_t s = 0; s < dimensions->strata; s++)
+        names_add(ctx, &lists[2], axes_describe(ctx, dimensions, AXIS(dimensions->count) - 1, s));
+    names_add(ctx, &axes, "arm");
+    names_add(ctx, &axes, "infection");
+    names_add(ctx, &axes, "stratum");
+    size_t axis = call_choose(ctx, axes, request->what, "axis");
+    if (axis == NONE) return false;
+    Names found = axis < dimensions->count ? dimensions->of[axis].levels : lists[axis - dimensions->count];
+    *(const char *const **)request->other = found.of;
+    *request->count = found.count;
+    return true;
+}
+
+stimix_status stimix_labels(stimix_scenario *scenario, const char *axis, const char *const **labels_found,
+                            size_t *count) {
+    return scenario_call(scenario, labels, (Request){.what = axis, .other = (void *)labels_found, .count = count});
+}
+
+static bool matrix(Context *ctx, void *argument) {
+    enum { CHOICE, PARTNERSHIPS, CONTACTS };
+    static const char *kinds[] = {"choice", "partnerships", "contacts"};
+    const Request *request = argument;
+    size_t kind = call_choose(ctx, (Names){kinds, COUNT_OF(kinds)}, request->what, "kind of matrix");
+    size_t arm = 0;
+    Clock clock;
+    Partnering partnering;
+    if (kind == NONE || !call_needs(ctx, request->values, "matrix") || !call_needs(ctx, request->count, "strata") ||
+        !read_moment(ctx, request, &arm, &clock) || !partnering_find(ctx, study_of(request), arm, clock, &partnering))
+        return false;
+    const Layout *layout = &partnering.model->layout;
+    const double *rows = kind == CHOICE ? partnering.choices : partnering.partnerships;
+    double *out = NEW(ctx, double, layout->strata * layout->strata);
+    for (size_t s = 0; s < layout->strata; s++)
+        for (size_t j = 0; j < layout->groups; j++)
+            out[layout->reported[s] * layout->strata + layout->reported[partner_stratum(layout, s, j)]] =
+                ratio_or_zero(rows[s * layout->groups + j], kind == CONTACTS ? partnering.people[s] : 1);
+    *request->values = out;
+    *request->count = layout->strata;
+    return true;
+}
+
+stimix_status stimix_matrix(stimix_scenario *scenario, const char *arm, const double *at, const char *kind,
+                            const double **matrix_found, size_t *strata) {
+    return scenario_call(scenario, matrix,
+                         (Request){.arm = arm, .at = at, .what = kind, .values = matrix_found, .count = strata});
+}
+
+// `snapshot` may be NULL, for R0 alone.
+static bool solve(Context *ctx, const Request *request, Snapshot *snapshot, double *r0) {
+    size_t infection = call_choose(ctx, study_of(request)->infections, request->infection, "infection");
+    size_t arm = 0;
+    Clock clock;
+    if (infection == NONE || !read_moment(ctx, request, &arm, &clock)) return false;
+    ctx->quiet = true;
+    Solver *solver = solver_new(ctx, study_of(request), arm, infection);
+    if (snapshot) *snapshot = snapshot_new(ctx, solver->instance, infection);
+    Equilibrium equilibrium = {.wants_state = snapshot, .observer = {.observe = snapshot_keep, .user = snapshot}};
+    if (!solver_equilibrium(ctx, solver, clock, &equilibrium)) return false;
+    *r0 = equilibrium.r0;
+    return true;
+}
+
+static bool reproduction_number(Context *ctx, void *argument) {
+    const Request *request = argument;
+    return call_needs(ctx, request->other, "r0") && solve(ctx, request, NULL, request->other);
+}
+
+stimix_status stimix_r0(stimix_scenario *scenario, const char *arm, const char *infection, const double *at,
+                        double *r0) {
+    return scenario_call(scenario, reproduction_number,
+                         (Request){.arm = arm, .infection = infection, .at = at, .other = r0});
+}
+
+static bool equilibrium(Context *ctx, void *argument) {
+    static const char *names[] = {"prevalence", "incidence", "population", "vaccinated"};
+    const Request *request = argument;
+    const Dimensions *dimensions = &study_of(request)->scenario->dimensions;
+    size_t chosen = call_choose(ctx, (Names){names, COUNT_OF(names)}, request->what, "measure");
+    Grouping grouping;
+    Snapshot snapshot;
+    if (chosen == NONE || !call_needs(ctx, request->values, "values") || !call_needs(ctx, request->count, "count") ||
+        !grouping_named(ctx, dimensions, call_dimensions(ctx, request->by), NOWHERE, NULL, &grouping) ||
+        !solve(ctx, request, &snapshot, &(double){0}))
+        return false;
+    const Measure *measure = &MEASURES[names_find(measure_names(ctx), names[chosen])];
+    double *by_stratum = NEW(ctx, double, dimensions->strata);
+    double *population = NEW(ctx, double, dimensions->strata);
+    double *values = NEW(ctx, double, grouping.count);
+    measure_take(measure, &snapshot, 0, snapshot.instance->scratch, by_stratum);
+    measure_take(&MEASURES[POPULATION], &snapshot, 0, snapshot.instance->scratch, population);
+    grouping_add(&grouping, grouping_weights(ctx, &grouping, measure->is_mean ? population : NULL, NULL), by_stratum,
+                 values);
+    *request->values = values;
+    *request->count = grouping.count;
+    return true;
+}
+
+stimix_status stimix_equilibrium(stimix_scenario *scenario, const char *arm, const char *infection, const double *at,
+                                 const char *measure, const char *by, const double **values, size_t *count) {
+    return scenario_call(
+        scenario, equilibrium,
+        (Request){
+            .arm = arm, .infection = infection, .at = at, .what = measure, .by = by, .values = values, .count = count});
+}

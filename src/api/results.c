@@ -1,0 +1,115 @@
+// The public functions that run a scenario and read its results.
+#include "analysis/query.h"
+#include "api/handle.h"
+#include "base/file.h"
+#include "results/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void stimix_results_free(stimix_results *results) {
+    if (!results) return;
+    context_free(&results->call.ctx);
+    context_free(&results->own);
+    free(results);
+}
+
+const char *stimix_results_errors(const stimix_results *results) {
+    return results && results->call.errors ? results->call.errors : "";
+}
+
+// The results hold a copy of the scenario, read from its resolved text, so that they outlive the scenario's handle.
+static bool run_copy(Context *ctx, void *argument) {
+    const Request *request = argument;
+    const stimix_scenario *from = request->handle;
+    for (const Source *input = from->file.inputs; input; input = input->earlier) file_note_input(ctx, input->name);
+    for (const Source *input = from->compiled.inputs; input; input = input->earlier) file_note_input(ctx, input->name);
+    ctx->quiet = true;
+    const char *text = scenario_text(ctx, from->study->scenario);
+    const Source *source = source_decode(ctx, "the resolved scenario", text, strlen(text));
+    Setting *root = source ? setting_parse(ctx, source) : NULL;
+    const Scenario *scenario = root ? scenario_from_tree(ctx, root) : NULL;
+    const Study *study = scenario ? study_new(ctx, scenario, &from->plugins) : NULL;
+    ctx->quiet = false;
+    ArmChoice arms;
+    RunLog log;
+    stimix_results *results = request->other;
+    if (study && arms_choose(ctx, study, (Names){0}, false, &arms) && run_check(ctx, study, arms, NULL))
+        results->results = run_study(ctx, study, arms, &log);
+    return results->results != NULL;
+}
+
+static bool run(Context *ctx, void *argument) {
+    Request request = *(Request *)argument;
+    stimix_results **out = request.other;
+    if (!call_needs(ctx, out, "results")) return false;
+    stimix_results *results = request.other = calloc(1, sizeof *results);
+    if (!results) context_exhausted(ctx);
+    if (call_within(ctx, &results->own, run_copy, &request))
+        *out = results;
+    else
+        stimix_results_free(results);
+    return *out != NULL;
+}
+
+stimix_status stimix_run(stimix_scenario *scenario, stimix_results **results) {
+    if (results) *results = NULL;
+    return scenario_call(scenario, run, (Request){.other = results});
+}
+
+static stimix_status call(stimix_results *results, bool (*work)(Context *, void *), Request request) {
+    request.handle = results;
+    return results ? call_run(&results->call, 1, work, request) : STIMIX_BAD_INPUT;
+}
+
+static const Results *results_of(const Request *request) { return ((const stimix_results *)request->handle)->results; }
+
+static bool give(Context *ctx, const Request *request, const double *values, size_t count) {
+    if (!call_needs(ctx, request->values, "values") || !call_needs(ctx, request->count, "count")) return false;
+    *request->values = values;
+    *request->count = count;
+    return true;
+}
+
+static bool list_times(Context *ctx, void *request) {
+    return give(ctx, request, results_of(request)->times, results_of(request)->time_count);
+}
+
+stimix_status stimix_results_times(stimix_results *results, const double **times, size_t *count) {
+    return call(results, list_times, (Request){.values = times, .count = count});
+}
+
+static bool read_measure(Context *ctx, void *argument) {
+    const Request *request = argument;
+    const Results *results = results_of(request);
+    const char *infection = request->infection ? request->infection : results->items[PER_INFECTION].of[0];
+    const char *whole = string_copy(ctx, infection, strcspn(infection, "."));
+    size_t arm = call_choose(ctx, results->arms, request->arm, "arm");
+    Query query;
+    if (arm == NONE || !call_needs(ctx, request->what, "measure") ||
+        !query_parse(ctx, results,
+                     (QueryText){request->what, call_dimensions(ctx, request->by), .infections = {&whole, 1}}, &query))
+        return false;
+    Per per = MEASURES[query.measure].per;
+    size_t item = per > PER_INFECTION ? call_choose(ctx, results->items[per], infection, PER_NAMES[per]) : 0;
+    const Subject *subject = per > PER_INFECTION ? &(Subject){.items = &item, .count = 1} : query.subjects;
+    return item != NONE && give(ctx, request, query_values(ctx, &query, query.measure, arm, subject),
+                                query.time_count * query.grouping.count);
+}
+
+stimix_status stimix_results_measure(stimix_results *results, const char *arm, const char *infection,
+                                     const char *measure, const char *by, const double **values, size_t *count) {
+    return call(
+        results, read_measure,
+        (Request){.arm = arm, .infection = infection, .what = measure, .by = by, .values = values, .count = count});
+}
+
+static bool write_file(Context *ctx, void *argument) {
+    const Request *request = argument;
+    ctx->inputs = ((const stimix_results *)request->handle)->own.inputs;
+    return call_needs(ctx, request->what, "path") && results_write(ctx, results_of(request), request->what);
+}
+
+stimix_status stimix_results_write(stimix_results *results, const char *path) {
+    return call(results, write_file, (Request){.what = path});
+}

@@ -1,0 +1,100 @@
+// The program's commands and flags. Parsing, help, the man page and completion all read these tables.
+#ifndef STIMIX_CLI_COMMAND_H
+#define STIMIX_CLI_COMMAND_H
+
+#include "analysis/sweep/sweep.h"
+#include "results/starts.h"
+
+typedef enum {
+    OPTION_OUTPUT,
+    OPTION_BY,
+    OPTION_AT,
+    OPTION_AGAINST,
+    OPTION_BETWEEN,
+    OPTION_MEASURE,
+    OPTION_WHERE,
+    OPTION_TIME,
+    OPTION_INFECTION,
+    OPTION_STANDARDISE,
+    OPTION_RESOLVED,
+    OPTION_REPORT,
+    OPTION_TIMINGS,
+    OPTION_PROFILE,
+    OPTION_RESULTS,
+    OPTION_SHARD,
+    OPTION_TEMPLATE,
+    OPTION_CSV,
+    OPTION_SET,
+    OPTION_ARM,
+    OPTION_PLUGIN,
+    OPTION_THREADS,
+    OPTION_COUNT,
+} OptionId;
+
+typedef struct {
+    const char *name;  // after "--"
+    const char *value; // what it takes, or NULL
+    const char *help;
+    enum { ONCE, REPEATS, LISTS } many; // a list may repeat, and is split at its commas
+} Option;
+
+extern const Option OPTIONS[OPTION_COUNT];
+#define TAKES(option) (1U << OPTION_##option)
+#define READS_SCENARIO (TAKES(SET) | TAKES(ARM) | TAKES(PLUGIN) | TAKES(THREADS))
+
+// Works through a sweep's draws. The MPI program has its own.
+typedef bool (*SweepRunner)(Context *ctx, Sweep *sweep);
+
+typedef struct {
+    Names operands;
+    Names options[OPTION_COUNT]; // the values given; "" for a flag that takes none
+    Output output;
+    SweepRunner run_sweep;
+} Arguments;
+
+typedef struct {
+    const char *name;
+    const char *operands; // as in the usage line
+    size_t least, most;   // operands
+    unsigned options;
+    const char *summary, *details, *example;
+    bool (*run)(Context *ctx, const Arguments *arguments);
+} Command;
+
+// Ends in NULL.
+extern const Command *const COMMANDS[];
+extern const Command COMMAND_RUN, COMMAND_CHECK, COMMAND_EQUILIBRIUM, COMMAND_THRESHOLD, COMMAND_MIXING, COMMAND_TABLE,
+    COMMAND_COMPARE, COMMAND_FIT, COMMAND_SWEEP, COMMAND_MERGE;
+
+// Runs a command line, prints its messages and returns the exit status. A `silent` program prints nothing.
+int cli_main(int count, char **words, SweepRunner run_sweep, bool silent);
+bool arguments_parse(Context *ctx, const Command *command, Names words, Arguments *arguments);
+// `command` is NULL for the list of commands.
+const char *help_text(Context *ctx, const Command *command);
+
+static inline bool given(const Arguments *arguments, OptionId option) { return arguments->options[option].count > 0; }
+static inline const char *option_value(const Arguments *arguments, OptionId option, const char *otherwise) {
+    return given(arguments, option) ? arguments->options[option].of[0] : otherwise;
+}
+// The scenario that the first operand names, with --set and --plugin. NULL on error.
+const Study *load_study(Context *ctx, const Arguments *arguments);
+// The one arm that an option names, or NONE if it is not given.
+bool option_arm(Context *ctx, const Study *study, const Arguments *arguments, OptionId option, size_t *arm);
+// From --at.
+bool option_clock(Context *ctx, const Arguments *arguments, Clock *clock);
+// A path as it must be typed in a shell.
+const char *shell_word(Context *ctx, const char *word);
+
+// The terminal.
+void terminal_prepare(Context *ctx, bool silent);
+void terminal_write(const char *bytes, size_t length);
+// Prints the new messages on standard error.
+void terminal_show_messages(Context *ctx);
+void terminal_show_timing(const char *phase, double seconds);
+// Whether standard output is a terminal, and whether it may have colour.
+bool terminal_is_interactive(void);
+bool terminal_has_colour(void);
+// False if standard output could not be written.
+bool terminal_finish(Context *ctx);
+
+#endif

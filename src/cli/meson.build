@@ -1,0 +1,12 @@
+command_sources += files(
+  'arguments.c',
+  'check.c',
+  'dispatch.c',
+  'fit.c',
+  'run.c',
+  'steady.c',
+  'summary.c',
+  'sweep.c',
+  'tables.c',
+  'terminal.c',
+)

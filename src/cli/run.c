@@ -1,0 +1,41 @@
+#include "results/run.h"
+#include "base/file.h"
+#include "base/parallel.h"
+#include "cli/command.h"
+#include "cli/summary.h"
+
+static bool run(Context *ctx, const Arguments *arguments) {
+    double began = seconds_now();
+    const Study *study = load_study(ctx, arguments);
+    const char *path = option_value(arguments, OPTION_OUTPUT, path_with_ending(ctx, arguments->operands.of[0], ".h5"));
+    ArmChoice arms;
+    if (!study || !arms_choose(ctx, study, arguments->options[OPTION_ARM], true, &arms) ||
+        !run_check(ctx, study, arms, path))
+        return false;
+    double loading = seconds_now() - began;
+    RunLog log;
+    const Results *results = run_study(ctx, study, arms, &log);
+    terminal_show_messages(ctx);
+    began = seconds_now();
+    if (!results || !results_write(ctx, results, path)) return false;
+    if (given(arguments, OPTION_TIMINGS)) {
+        terminal_show_timing("load", loading);
+        terminal_show_timing("equilibrium", log.equilibrium_seconds);
+        terminal_show_timing("r0", log.r0_seconds);
+        terminal_show_timing("integrate", log.integrate_seconds);
+        terminal_show_timing("write", seconds_now() - began);
+    }
+    return summary_write(ctx, results, log.steppers, path, arguments->output);
+}
+
+const Command COMMAND_RUN = {
+    "run",
+    "SCENARIO",
+    1,
+    1,
+    READS_SCENARIO | TAKES(OUTPUT) | TAKES(TIMINGS) | TAKES(CSV),
+    "run every arm, write the results and print a summary",
+    "Runs every arm of the scenario, writes the results as HDF5 and prints a summary. The file takes the scenario's\n"
+    "name, in the current folder, unless -o names another. --arm runs one arm and those that it is compared to.",
+    "stimix run scenarios/london_faster_care.cfg --set duration=\"3 months\"",
+    run};
