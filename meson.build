@@ -1,5 +1,5 @@
 project('stimix', 'c', version: '1.0.0', meson_version: '>=1.0',
-  default_options: ['c_std=c11', 'buildtype=release', 'optimization=2', 'warning_level=2'])
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'])
 
 cc = meson.get_compiler('c')
 # Fused multiply-add is allowed, but nothing that reorders sums or assumes finite numbers: no -ffast-math.
@@ -17,7 +17,7 @@ if not hdf5_scales.found()
 endif
 libraries = [
   hdf5, hdf5_scales,
-  cc.find_library('sundials_cvodes'), cc.find_library('sundials_arkode'),
+  cc.find_library('sundials_cvode'), cc.find_library('sundials_arkode'),
   cc.find_library('sundials_core', required: false),
   dependency('libconfig'), cc.find_library('csv'), dependency('gsl'), dependency('nlopt'),
   dependency('openmp'), dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false),

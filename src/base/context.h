@@ -78,6 +78,8 @@ bool context_guard(Context *ctx, bool (*work)(Context *, void *), void *argument
 void *context_allocate(Context *ctx, size_t count, size_t size) __attribute__((returns_nonnull));
 #define NEW(ctx, Type, count) ((Type *)context_allocate((ctx), (count), sizeof(Type)))
 void *context_copy(Context *ctx, const void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+// Maps in fresh memory that is about to be filled, which is faster than a fault for each page.
+void memory_will_fill(void *memory, size_t bytes);
 // Makes room for one more item in an array that only ever grew through this function.
 void *context_grow(Context *ctx, void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 #define APPEND(ctx, items, count, ...)                                             \

@@ -5,8 +5,10 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { VECTOR_ALIGNMENT = 64, FIRST_CAPACITY = 8 };
+enum { VECTOR_ALIGNMENT = 64, FIRST_CAPACITY = 8, FILLED_AT_ONCE = 32768 };
 
 // Each allocation is a block of its own, so that the sanitizers see its end.
 struct Allocation {
@@ -44,6 +46,13 @@ void *context_allocate(Context *ctx, size_t count, size_t size) {
 void *context_copy(Context *ctx, const void *items, size_t count, size_t size) {
     void *copy = context_allocate(ctx, count, size);
     return count ? memcpy(copy, items, count * size) : copy;
+}
+
+void memory_will_fill(UNUSED void *memory, UNUSED size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+    size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
+    if (bytes >= FILLED_AT_ONCE) madvise((char *)memory - before, bytes + before, MADV_POPULATE_WRITE);
+#endif
 }
 
 void *context_grow(Context *ctx, void *items, size_t count, size_t size) {

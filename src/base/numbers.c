@@ -23,27 +23,16 @@ VECTORISED void add_scaled(double *to, double factor, const double *from, size_t
     for (size_t i = 0; i < count; i++) to[i] += factor * from[i];
 }
 
-// Without their signs, the bits of doubles order as integers do, with NaN on top. An integer maximum vectorises.
-INLINED int64_t size_bits(double number) {
-    int64_t bits = 0;
-    memcpy(&bits, &number, sizeof bits);
-    return bits & INT64_MAX;
-}
+// Sums and maxima are kept in this many independent ways, so that none waits for the one before.
+enum { WAYS = 4 * LANES };
 
-INLINED double largest(const double *numbers, const double *weights, size_t count) {
-    enum { WAYS = 4 * LANES };
-    int64_t tops[WAYS] = {0};
-    size_t i = 0;
-    for (; i + WAYS <= count; i += WAYS)
-#pragma omp simd
-        for (size_t k = 0; k < WAYS; k++) {
-            int64_t bits = size_bits(weights ? numbers[i + k] * weights[i + k] : numbers[i + k]);
-            tops[k] = bits > tops[k] ? bits : tops[k];
-        }
+// Without their signs, the bits of doubles order as integers do, with NaN on top.
+VECTORISED double largest_size(const double *numbers, size_t count) {
     int64_t top = 0;
-    for (size_t k = 0; i && k < WAYS; k++) top = tops[k] > top ? tops[k] : top;
-    for (; i < count; i++) {
-        int64_t bits = size_bits(weights ? numbers[i] * weights[i] : numbers[i]);
+    for (size_t i = 0; i < count; i++) {
+        int64_t bits = 0;
+        memcpy(&bits, numbers + i, sizeof bits);
+        bits &= INT64_MAX;
         top = bits > top ? bits : top;
     }
     double size = 0;
@@ -51,10 +40,27 @@ INLINED double largest(const double *numbers, const double *weights, size_t coun
     return size;
 }
 
-VECTORISED double largest_size(const double *numbers, size_t count) { return largest(numbers, NULL, count); }
-
-VECTORISED double largest_weighted(const double *numbers, const double *weights, size_t count) {
-    return weights ? largest(numbers, weights, count) : 0;
+VECTORISED void weighted_squares(const double *numbers, const double *weights, size_t count, double *sum,
+                                 double *largest) {
+    double sums[WAYS] = {0};
+    double tops[WAYS] = {0};
+    size_t i = 0;
+    for (; i + WAYS <= count; i += WAYS)
+#pragma omp simd
+        for (size_t k = 0; k < WAYS; k++) {
+            double product = numbers[i + k] * weights[i + k];
+            sums[k] += product * product;
+            tops[k] = larger(tops[k], product * product);
+        }
+    double total = 0;
+    double top = 0;
+    for (size_t k = 0; k < WAYS; k++) {
+        double product = i + k < count ? numbers[i + k] * weights[i + k] : 0;
+        total += sums[k] + product * product;
+        top = larger(top, larger(tops[k], product * product));
+    }
+    *sum = total;
+    *largest = top;
 }
 
 enum { MOST_FUSED = 9 };

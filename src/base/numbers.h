@@ -14,7 +14,7 @@
 
 // Four doubles at any address. Sums taken in these lanes have a fixed order, so they vectorise without -ffast-math.
 enum { LANES = 4 };
-typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
+typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
 #define LANES_AT(pointer) (*(Lanes *)(pointer))
 #define LANES_OF(pointer) (*(const Lanes *)(pointer))
 #define LANES_SUM(lanes) (((lanes)[0] + (lanes)[1]) + ((lanes)[2] + (lanes)[3]))
@@ -39,9 +39,10 @@ INLINED void add_products(double *to, const double *a, const double *b, size_t c
     for (; i < count; i++) to[i] += a[i] * b[i];
 }
 
-// The largest absolute value, of the numbers or of their products with weights. NaN counts as the largest.
+// The largest absolute value. NaN counts as the largest.
 double largest_size(const double *numbers, size_t count);
-double largest_weighted(const double *numbers, const double *weights, size_t count);
+// The sum and the largest of the squares of numbers[i] * weights[i].
+void weighted_squares(const double *numbers, const double *weights, size_t count, double *sum, double *largest);
 
 // For qsort and bsearch.
 int compare_numbers(const void *a, const void *b);

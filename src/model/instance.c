@@ -101,11 +101,16 @@ VECTORISED void spread_over_cells(const Layout *layout, const double *by_group, 
         copy_numbers(by_cell, by_group, layout->groups);
         return;
     }
-    for (size_t age = 0; age < layout->ages; age++, by_cell += others) {
-        const double *band = by_group + layout->band_of[age] * others;
+    for (size_t band = 0; band < layout->bands; band++, by_group += others) {
+        size_t first = layout->first_age[band] * others;
+        size_t end = layout->first_age[band + 1] * others;
         size_t i = 0;
-        for (; i + LANES <= others; i += LANES) LANES_AT(by_cell + i) = LANES_OF(band + i);
-        for (; i < others; i++) by_cell[i] = band[i] + 0.0; // the sum keeps this from becoming a slow call to memcpy
+        for (; i + LANES <= others; i += LANES) {
+            Lanes values = LANES_OF(by_group + i);
+            for (size_t c = first + i; c < end; c += others) LANES_AT(by_cell + c) = values;
+        }
+        for (; i < others; i++)
+            for (size_t c = first + i; c < end; c += others) by_cell[c] = by_group[i];
     }
 }
 

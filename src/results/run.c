@@ -123,12 +123,14 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
     starts_warn(ctx, study, arms, &job.starts);
     results->r0 = NEW(ctx, double, tasks);
     for (size_t i = 0; i < tasks; i++) results->r0[i] = job.starts.of[i]->equilibrium.r0;
-    for (size_t m = 0; m < MEASURE_COUNT; m++)
-        results->data[m] = NEW(ctx, double,
-                               arms.count *results_item_count(results, MEASURES[m].per) * results->time_count *
-                                   results->dimensions.strata);
     add_views(ctx, &job);
     double began = seconds_now();
+    for (size_t m = 0; m < MEASURE_COUNT; m++) {
+        size_t count = arms.count * results_item_count(results, MEASURES[m].per) * results->time_count *
+                       results->dimensions.strata;
+        results->data[m] = NEW(ctx, double, count);
+        memory_will_fill(results->data[m], count * sizeof(double));
+    }
     progress_begin(ctx, "running", (double)(tasks * results->time_count));
     if (!parallel_run(ctx, (Tasks){.run = run_one, .shared = &job, .count = tasks})) return NULL;
     *log = (RunLog){job.starts.equilibrium_seconds, job.starts.r0_seconds, seconds_now() - began, 0};

@@ -14,7 +14,12 @@ struct Store {
     hid_t text_type;
     bool broken, refused;
     size_t bytes; // of a file being read
-    void *image;  // of a file being written
+    struct StoreAxis {
+        hid_t scale;
+        hsize_t length;
+    } * axes; // of a file being written; they stay open, since every array needs them
+    Names axis_names;
+    void *image; // of a file being written
 };
 
 Store *store_new(Context *ctx);

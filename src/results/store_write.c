@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { IMAGE_GROWTH = 1 << 18, HDF5_WORKING_BYTES = 8 << 20 };
+enum { CONVERSION_BYTES = 4096, IMAGE_GROWTH = 1 << 18, HDF5_WORKING_BYTES = 8 << 20 };
 
 static void close_id(void *id) {
     if (H5Iis_valid(*(hid_t *)id) > 0) H5Idec_ref(*(hid_t *)id);
@@ -92,7 +92,10 @@ static hid_t put(Store *store, const char *name, hid_t type, hid_t space, const 
     if (store->broken) return H5I_INVALID_HID;
     hid_t dataset = store_hold(store, H5Dcreate2(store->file, name, type, space, H5P_DEFAULT,
                                                  timeless(store, H5P_DATASET_CREATE), H5P_DEFAULT));
-    check(store, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+    // To convert text, HDF5 would otherwise clear two megabytes for each dataset.
+    hid_t transfer = store_hold(store, H5Pcreate(H5P_DATASET_XFER));
+    check(store, H5Pset_buffer(transfer, CONVERSION_BYTES, NULL, NULL));
+    check(store, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, transfer, values));
     if (units) store_note_text(store, name, "units", units);
     store_note_text(store, name, "long_name", long_name);
     return dataset;
@@ -102,6 +105,7 @@ Store *store_create(Context *ctx, const char *kind, const char *title, const cha
     Store *store = store_new(ctx);
     Mark mark = context_mark(ctx);
     hid_t access = store_hold(store, H5Pcreate(H5P_FILE_ACCESS));
+    check(store, H5Pset_fclose_degree(access, H5F_CLOSE_STRONG));
     check(store, H5Pset_fapl_core(access, IMAGE_GROWTH, false));
     check(store,
           H5Pset_file_image_callbacks(access, &(H5FD_file_image_callbacks_t){new_image, NULL, grow_image, keep_image,
@@ -121,20 +125,21 @@ Store *store_create(Context *ctx, const char *kind, const char *title, const cha
     return store;
 }
 
+static void add_axis(Store *store, const char *name, hid_t scale, size_t length) {
+    size_t count = store->axis_names.count;
+    check(store, H5DSset_scale(scale, name));
+    APPEND(store->ctx, store->axes, count, (struct StoreAxis){scale, length});
+    names_add(store->ctx, &store->axis_names, name);
+}
+
 void store_put_labels(Store *store, const char *axis, Names labels, const char *long_name) {
-    Mark mark = context_mark(store->ctx);
-    check(store,
-          H5DSset_scale(put(store, axis, store->text_type, space_of(store, labels.count), labels.of, NULL, long_name),
-                        axis));
-    context_release(store->ctx, mark);
+    add_axis(store, axis, put(store, axis, store->text_type, space_of(store, labels.count), labels.of, NULL, long_name),
+             labels.count);
 }
 
 void store_put_coordinate(Store *store, const char *axis, const double *values, size_t count, const char *units,
                           const char *long_name) {
-    Mark mark = context_mark(store->ctx);
-    check(store,
-          H5DSset_scale(put(store, axis, H5T_NATIVE_DOUBLE, space_of(store, count), values, units, long_name), axis));
-    context_release(store->ctx, mark);
+    add_axis(store, axis, put(store, axis, H5T_NATIVE_DOUBLE, space_of(store, count), values, units, long_name), count);
 }
 
 void store_put_array(Store *store, const char *name, const char *axes, const double *values, const char *units,
@@ -143,9 +148,10 @@ void store_put_array(Store *store, const char *name, const char *axes, const dou
     Names names = names_split(store->ctx, axes, ' ');
     hid_t *scales = NEW(store->ctx, hid_t, names.count);
     hsize_t *shape = NEW(store->ctx, hsize_t, names.count);
-    for (size_t i = 0; i < names.count && !store->broken; i++) {
-        scales[i] = store_hold(store, H5Dopen2(store->file, names.of[i], H5P_DEFAULT));
-        check(store, H5Sget_simple_extent_dims(store_hold(store, H5Dget_space(scales[i])), &shape[i], NULL));
+    for (size_t i = 0; i < names.count; i++) {
+        struct StoreAxis axis = store->axes[names_find(store->axis_names, names.of[i])];
+        scales[i] = axis.scale;
+        shape[i] = axis.length;
     }
     hid_t dataset = put(store, name, H5T_NATIVE_DOUBLE,
                         store_hold(store, H5Screate_simple((int)names.count, shape, NULL)), values, units, long_name);

@@ -1,22 +1,28 @@
 // CVODE's BDF method, for stiff systems. Its Newton steps use GMRES with the per-cell blocks as the preconditioner, so
-// no Jacobian is formed. The counters are quadratures, and so no unknowns of the Newton iteration.
+// no Jacobian is formed.
 #include "base/numbers.h"
 #include "solve/blocks.h"
+#include "solve/quadrature.h"
 #include "solve/stepper.h"
 #include "solve/sundials.h"
 
-#include <cvodes/cvodes.h>
+#include <cvode/cvode.h>
 #include <math.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 // How far below rtol each step's error is held, so that the sum of them meets the stated accuracy.
 static const double CAUTION = 0.3;
+// How far one entry's error may exceed the typical one, in a step and in a linear solution.
+static const double WORST_TO_TYPICAL = 3;
+static const double LINEAR_WORST_TO_TYPICAL = 10;
 enum { KRYLOV_VECTORS = 12 };
 
 typedef struct {
     Stretch *stretch;
     void *memory;
-    N_Vector fractions, counters;
+    N_Vector fractions;
+    double time; // that the steps have reached
+    Quadrature counters;
     Blocks *blocks;
     double gamma; // that the blocks were factored with
 } Bdf;
@@ -25,13 +31,6 @@ static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
     Stretch *stretch = ((Bdf *)user)->stretch;
     if (!stretch_set_time(stretch, time)) return -1;
     system_derivative(stretch->system, vector_numbers(y), vector_numbers(dy), NULL);
-    return 0;
-}
-
-static int count(double time, N_Vector y, N_Vector counters, void *user) {
-    Stretch *stretch = ((Bdf *)user)->stretch;
-    if (!stretch_set_time(stretch, time)) return -1;
-    system_derivative(stretch->system, vector_numbers(y), NULL, vector_numbers(counters));
     return 0;
 }
 
@@ -71,9 +70,9 @@ static void *create(Context *ctx, Stretch *stretch) {
     SUNContext sundials = sundials_new(ctx);
     Bdf *self = NEW(ctx, Bdf, 1);
     *self = (Bdf){.stretch = stretch,
-                  .fractions = vector_new(ctx, sundials, stretch->system->size),
+                  .fractions = vector_new(ctx, sundials, stretch->system->size, WORST_TO_TYPICAL),
                   .blocks = blocks_new(ctx, stretch->system)};
-    if (stretch->counts) self->counters = vector_new(ctx, sundials, stretch->system->counter_size);
+    if (stretch->counts) self->counters = quadrature_new(ctx, stretch->system->counter_size);
     // SPGMR does not survive a failed allocation of its vectors, so room for them is tried first.
     context_try_room(ctx, (KRYLOV_VECTORS + 20) * (stretch->system->size + 32) * sizeof(double));
     SUNLinearSolver gmres =
@@ -82,40 +81,51 @@ static void *create(Context *ctx, Stretch *stretch) {
     if (SILENCE_CVODE(memory) || CVodeInit(memory, derivative, 0, self->fractions) || CVodeSetUserData(memory, self) ||
         CVodeWFtolerances(memory, weigh) || CVodeSetLinearSolver(memory, gmres, NULL) ||
         CVodeSetJacTimes(memory, NULL, jacobian_times) || CVodeSetPreconditioner(memory, factor, precondition) ||
-        CVodeSetMaxErrTestFails(memory, 30) || CVodeSetMaxConvFails(memory, 30) || CVodeSetLSNormFactor(memory, 0))
-        context_exhausted(ctx);
-    if (stretch->counts && (CVodeQuadInit(memory, count, self->counters) || CVodeSetQuadErrCon(memory, SUNTRUE) ||
-                            CVodeQuadSStolerances(memory, stretch->settings.rtol, stretch->settings.atol)))
+        CVodeSetMaxErrTestFails(memory, 30) || CVodeSetMaxConvFails(memory, 30) ||
+        CVodeSetLSNormFactor(memory, fmin(LINEAR_WORST_TO_TYPICAL, sqrt((double)stretch->system->size))))
         context_exhausted(ctx);
     return self;
 }
 
 static bool restart(void *memory, const double *state) {
     Bdf *self = memory;
-    size_t size = vector_length(self->fractions);
-    copy_numbers(vector_numbers(self->fractions), state, size);
-    if (self->counters) copy_numbers(vector_numbers(self->counters), state + size, vector_length(self->counters));
-    return !CVodeReInit(self->memory, 0, self->fractions) &&
-           (!self->counters || !CVodeQuadReInit(self->memory, self->counters)) &&
-           !CVodeSetMaxNumSteps(self->memory, (long)self->stretch->budget) &&
-           // CVODE's own guess looks at the first output time, which would make results depend on the output step.
-           !CVodeSetInitStep(self->memory, fmin(1e-4 / larger(self->stretch->fastest, 1), self->stretch->length));
+    Stretch *stretch = self->stretch;
+    System *system = stretch->system;
+    copy_numbers(vector_numbers(self->fractions), state, system->size);
+    self->time = 0;
+    if (!stretch_set_time(stretch, 0)) return false;
+    system_set_forces(system, state, false);
+    if (stretch->counts) system_count(system, state, quadrature_restart(&self->counters, state + system->size));
+    // CVODE's own first step would depend on the first output time, and so the results on the output step.
+    return !CVodeReInit(self->memory, 0, self->fractions) && !CVodeSetStopTime(self->memory, stretch->length) &&
+           !CVodeSetInitStep(self->memory, fmin(1e-4 / larger(stretch->fastest, 1), stretch->length));
+}
+
+static bool take_step(Bdf *self) {
+    const Stretch *stretch = self->stretch;
+    double before = self->time;
+    int order = 0;
+    if (CVode(self->memory, stretch->length, self->fractions, &self->time, CV_ONE_STEP) < 0 ||
+        CVodeGetLastOrder(self->memory, &order))
+        return false;
+    if (!stretch->counts || self->time == before) return true;
+    // The forces are those of the last Newton iterate, which is within the tolerance. That spares a matrix product.
+    system_count(stretch->system, vector_numbers(self->fractions), quadrature_next(&self->counters, self->time));
+    quadrature_take_step(&self->counters, (size_t)order);
+    return true;
 }
 
 static StepResult advance(void *memory, double *time, double *state) {
     Bdf *self = memory;
-    size_t size = vector_length(self->fractions);
-    double reached = 0;
-    int status = CVodeGetCurrentTime(self->memory, &reached);
-    if (!status && reached < self->stretch->length) status = CVodeSetStopTime(self->memory, self->stretch->length);
-    if (!status) status = CVode(self->memory, *time, self->fractions, &reached, CV_NORMAL);
-    if (status >= 0 && self->counters) status = CVodeGetQuad(self->memory, &reached, self->counters);
-    if (status < 0) {
-        *time = reached;
-        return status == CV_TOO_MUCH_WORK ? STEP_TOO_MANY : STEP_FAILED;
-    }
-    copy_numbers(state, vector_numbers(self->fractions), size);
-    if (self->counters) copy_numbers(state + size, vector_numbers(self->counters), vector_length(self->counters));
+    const Stretch *stretch = self->stretch;
+    for (size_t steps = 0; self->time < *time; steps++)
+        if (steps == stretch->budget || !take_step(self)) {
+            *time = self->time;
+            return steps == stretch->budget ? STEP_TOO_MANY : STEP_FAILED;
+        }
+    if (CVodeGetDky(self->memory, *time, 0, self->fractions)) return STEP_FAILED;
+    copy_numbers(state, vector_numbers(self->fractions), stretch->system->size);
+    if (stretch->counts) quadrature_at(&self->counters, *time, state + stretch->system->size);
     return STEP_DONE;
 }
 

@@ -9,12 +9,20 @@ enum { SAMPLES = 9, MOST_HALVINGS = 4, MOST_SAMPLE_BYTES = 600 << 20 };
 static const double PIECE_TOLERANCE = 1e-7;
 static const unsigned MATRIX_ROLES = ROLE_POPULATION | ROLE_MIXING | ROLE_PAIR_FACTOR;
 
-Contacts *contacts_new(Context *ctx, Instance *instance, const stimix_mixing_model *rule, size_t infection) {
+const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash) {
+    for (size_t i = 0; i < known->count; i++)
+        if (known->of[i].hash == hash) return &known->of[i];
+    return NULL;
+}
+
+Contacts *contacts_new(Context *ctx, Instance *instance, const stimix_mixing_model *rule, const KnownMatrices *known,
+                       size_t infection) {
     const Model *model = instance->model;
     const Infection *of = &model->infections[infection];
     size_t size = matrix_size(&model->layout);
     Contacts *contacts = NEW(ctx, Contacts, 1);
-    *contacts = (Contacts){.instance = instance,
+    *contacts = (Contacts){.known = known,
+                           .instance = instance,
                            .rule = rule,
                            .infection = infection,
                            .matrix_of = NEW(ctx, size_t, of->flow_count),
@@ -50,7 +58,11 @@ static bool rebuild(Context *ctx, void *argument) {
     const Instance *instance = contacts->instance;
     const Infection *infection = &instance->model->infections[contacts->infection];
     contacts->built = 0;
-    if (!mixing_partnerships(ctx, instance, contacts->rule, contacts->matrices + contacts->plain)) return false;
+    const struct KnownMatrix *known = known_matrix(contacts->known, mixing_hash(instance, contacts->rule));
+    if (known && known->partnerships)
+        copy_numbers(contacts->matrices + contacts->plain, known->partnerships, matrix_size(&instance->model->layout));
+    else if (!mixing_partnerships(ctx, instance, contacts->rule, contacts->matrices + contacts->plain))
+        return false;
     Mark mark = context_mark(ctx);
     for (size_t f = 0; f < infection->flow_count; f++)
         if (infection->flows[f].pair_factor != NODE_BROKEN)

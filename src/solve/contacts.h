@@ -4,7 +4,19 @@
 
 #include "mixing/matrix.h"
 
+// W for mixings that were built once already, when the study was checked.
 typedef struct {
+    struct KnownMatrix {
+        uint64_t hash;
+        const double *partnerships; // NULL if it was not kept
+    } * of;
+    size_t count;
+} KnownMatrices;
+
+const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash);
+
+typedef struct {
+    const KnownMatrices *known;
     Instance *instance;
     const stimix_mixing_model *rule;
     size_t infection;
@@ -20,7 +32,8 @@ typedef struct {
     bool on_piece;
 } Contacts;
 
-Contacts *contacts_new(Context *ctx, Instance *instance, const stimix_mixing_model *rule, size_t infection);
+Contacts *contacts_new(Context *ctx, Instance *instance, const stimix_mixing_model *rule, const KnownMatrices *known,
+                       size_t infection);
 // Follows the instance, which is already at its new moment.
 bool contacts_update(Context *ctx, Contacts *contacts);
 // Prepares for a stretch from `from` in which values move. It may bring `*to` nearer, and leaves the instance at any

@@ -2,33 +2,39 @@
 #include "base/numbers.h"
 #include "solve/system.h"
 
+enum { WIDEST = 8 };
+
 // `width` vectors of cells at once, so that the loop over the terms costs little. It is a constant where inlined.
 INLINED void plane_lanes(const Plane *plane, size_t gains, size_t width, size_t c, const double *y, size_t own,
                          double *out) {
-    Lanes sums[4];
-    for (size_t k = 0; k < width; k++) sums[k] = LANES_OF(plane->plain_loss + c + k * LANES);
+    Lanes sums[WIDEST];
+    const double *plain = plane->plain_loss + (c & plane->losses[0].mask);
+    for (size_t k = 0; k < width; k++) sums[k] = LANES_OF(plain + k * LANES);
     for (size_t t = 1; t < plane->loss_count; t++)
-        for (size_t k = 0; k < width; k++) sums[k] += LANES_OF(plane->losses[t] + c + k * LANES);
-    for (size_t k = 0; k < width; k++) sums[k] *= -LANES_OF(y + own + c + k * LANES);
+        for (size_t k = 0; k < width; k++) sums[k] += LANES_OF(plane->losses[t].rate + c + k * LANES);
+    for (size_t k = 0; k < width; k++) sums[k] = -(sums[k] * LANES_OF(y + own + c + k * LANES));
     for (size_t t = 0; t < gains; t++) {
-        const double *rate = plane->gains[t].rate + c;
-        const double *from = y + (plane->gains[t].from + c);
+        const Term *gain = &plane->gains[t];
+        const double *rate = gain->rate + (c & gain->mask);
+        const double *from = y + (gain->from + c);
         for (size_t k = 0; k < width; k++) sums[k] += LANES_OF(rate + k * LANES) * LANES_OF(from + k * LANES);
     }
     for (size_t k = 0; k < width; k++) LANES_AT(out + own + c + k * LANES) = sums[k];
 }
 
-INLINED void plane_range(const Plane *shared, size_t gains, size_t c, size_t end, const double *y, size_t own,
+// A last block may overlap the one before it, which only computes the same numbers twice.
+INLINED void plane_range(const Plane *plane, size_t gains, size_t first, size_t end, const double *y, size_t own,
                          double *out) {
-    // A copy, since the compiler must assume that stores of lanes change anything else.
-    const Plane plane = *shared;
-    for (; c + 4 * (size_t)LANES <= end; c += 4 * (size_t)LANES) plane_lanes(&plane, gains, 4, c, y, own, out);
-    for (; c + LANES <= end; c += LANES) plane_lanes(&plane, gains, 1, c, y, own, out);
+    size_t c = first;
+    for (; c + WIDEST * LANES <= end; c += WIDEST * LANES) plane_lanes(plane, gains, WIDEST, c, y, own, out);
+    for (; c + 3 * LANES <= end; c += 3 * LANES) plane_lanes(plane, gains, 3, c, y, own, out);
+    for (; c < end && first + LANES <= end; c += LANES)
+        plane_lanes(plane, gains, 1, c + LANES <= end ? c : end - LANES, y, own, out);
     for (; c < end; c++) {
         double sum = 0;
-        for (size_t t = 0; t < plane.loss_count; t++) sum += plane.losses[t][c];
+        for (size_t t = 0; t < plane->loss_count; t++) sum += plane->losses[t].rate[c];
         sum *= -y[own + c];
-        for (size_t t = 0; t < gains; t++) sum += plane.gains[t].rate[c] * y[plane.gains[t].from + c];
+        for (size_t t = 0; t < gains; t++) sum += plane->gains[t].rate[c] * y[plane->gains[t].from + c];
         out[own + c] = sum;
     }
 }
@@ -131,10 +137,14 @@ static void count_flows(const System *system, const double *y, const double *tot
     }
 }
 
+void system_count(const System *system, const double *y, double *counters) {
+    count_flows(system, y, system_totals(system, y), counters);
+}
+
 void system_derivative(System *system, const double *y, double *dy, double *counters) {
     const double *totals = system_set_forces(system, y, counters != NULL);
-    if (dy) apply_rates(system, y, dy);
-    if (dy && !system->cohort) add_entrants(system, dy);
+    apply_rates(system, y, dy);
+    if (!system->cohort) add_entrants(system, dy);
     if (counters) count_flows(system, y, totals, counters);
 }
 

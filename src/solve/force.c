@@ -2,33 +2,46 @@
 #include "base/numbers.h"
 #include "solve/system.h"
 
-VECTORISED static void total_plane(const Layout *layout, const double *share, const double *y, double *totals) {
+// Sums `width` neighbouring planes over each band's cells at once, so that they share the loads of the weights and
+// the loop's own cost. It is a constant where inlined.
+INLINED void total_planes(const Layout *layout, size_t width, const double *share, const double *y, double *totals) {
     size_t others = layout->others;
+    size_t cells = layout->cells;
+    size_t groups = layout->groups;
     for (size_t band = 0; band < layout->bands; band++, totals += others) {
         size_t first = layout->first_age[band] * others;
         size_t end = layout->first_age[band + 1] * others;
         size_t i = 0;
         for (; i + LANES <= others; i += LANES) {
-            Lanes sum = {0};
-            for (size_t c = first + i; c < end; c += others) sum += LANES_OF(share + c) * LANES_OF(y + c);
-            LANES_AT(totals + i) = sum;
+            Lanes sums[4] = {{0}};
+            for (size_t c = first + i; c < end; c += others)
+                for (size_t k = 0; k < width; k++) sums[k] += LANES_OF(share + c) * LANES_OF(y + k * cells + c);
+            for (size_t k = 0; k < width; k++) LANES_AT(totals + k * groups + i) = sums[k];
         }
         for (; i < others; i++) {
-            double sum = 0;
-            for (size_t c = first + i; c < end; c += others) sum += share[c] * y[c];
-            totals[i] = sum;
+            double sums[4] = {0};
+            for (size_t c = first + i; c < end; c += others)
+                for (size_t k = 0; k < width; k++) sums[k] += share[c] * y[k * cells + c];
+            for (size_t k = 0; k < width; k++) totals[k * groups + i] = sums[k];
         }
     }
 }
 
-static const double *find_totals(const System *system, const double *y, bool infected_only) {
+VECTORISED static const double *find_totals(const System *system, const double *y, bool infected_only) {
     if (!system->totals) return y;
-    for (size_t l = 0, plane = 0; l < system->layer_count; l++)
-        for (size_t k = 0; k < system->compartments; k++, plane++)
-            if (!infected_only || system->infection->infected[k])
-                total_plane(system->layout,
-                            system->instance->demography.cell_share + system->layers[l].side * system->cells,
-                            y + plane * system->cells, system->totals + plane * system->layout->groups);
+    const Layout *layout = system->layout;
+    for (size_t l = 0; l < system->layer_count; l++)
+        for (size_t k = 0, width = 1; k < system->compartments; k += width) {
+            const double *share = system->instance->demography.cell_share + system->layers[l].side * system->cells;
+            const double *from = y + plane_start(system, l, k);
+            double *to = system->totals + (l * system->compartments + k) * layout->groups;
+            width = infected_only ? 1 : system->compartments - k < 4 ? system->compartments - k : 4;
+            if (width == 4) total_planes(layout, 4, share, from, to);
+            if (width == 3) total_planes(layout, 3, share, from, to);
+            if (width == 2) total_planes(layout, 2, share, from, to);
+            if (width == 1 && (!infected_only || system->infection->infected[k]))
+                total_planes(layout, 1, share, from, to);
+        }
     return system->totals;
 }
 

@@ -15,6 +15,8 @@ static const double MOST_EXPLICIT_LIFETIMES = 1e7;
 // Below this prevalence the absolute tolerance of the infected falls with them, so that an infection that all but
 // vanishes and then comes back does so at the right time.
 static const double RARE = 1e-4;
+// Errors add up along exponential growth or decay, so the relative tolerance falls too, by this much at most.
+static const double RARE_CAUTION = 0.1;
 static const double RAREST = 1e-100;
 
 bool stretch_set_time(Stretch *stretch, double time) {
@@ -33,6 +35,7 @@ void stretch_error_weights(const Stretch *stretch, double caution, const double 
     const System *system = stretch->system;
     double peak = system->infection->imported && !system->no_imports ? RARE : system_peak_infected(system, y);
     double rare = fmin(larger(peak, RAREST) / RARE, 1);
+    if (!stretch->precise) caution *= larger(rare, RARE_CAUTION);
     for (size_t p = 0; p < system->layer_count * system->compartments; p++)
         error_weights(caution * stretch->settings.rtol,
                       stretch->settings.atol * (system->infection->infected[p % system->compartments] ? rare : 1),
@@ -49,7 +52,7 @@ Integrator *integrator_for_run(Context *ctx, System *system) {
 Integrator *integrator_for_period(Context *ctx, System *system) {
     Integrator *integrator = NEW(ctx, Integrator, 1);
     integrator->stretch =
-        (Stretch){.ctx = ctx, .system = system, .settings = {METHOD_AUTO, 1e-10, 1e-14}, .precise = true};
+        (Stretch){.ctx = ctx, .system = system, .settings = {METHOD_AUTO, 1e-10, 1e-13}, .precise = true};
     return integrator;
 }
 
@@ -59,7 +62,7 @@ static double fastest_rate(const System *system) {
     for (const Plane *plane = system->planes; plane < system->planes + system->layer_count * system->compartments;
          plane++) {
         double rate = 0;
-        for (size_t t = 0; t < plane->loss_count; t++) rate += largest_size(plane->losses[t], system->cells);
+        for (size_t t = 0; t < plane->loss_count; t++) rate += largest_size(plane->losses[t].rate, system->cells);
         fastest = larger(fastest, rate);
     }
     return fastest;
@@ -110,6 +113,8 @@ bool integrator_begin(Integrator *integrator, double from, double to, bool movin
                         : 0;
     bool stiff = lifetimes - 3 * fmin(ageing, 1000) * stretch->length >
                  (stretch->precise ? STIFF_LIFETIMES_PRECISE : STIFF_LIFETIMES);
+    // The arrivals from the age before shorten the longest stable step too.
+    stretch->fastest += ageing / 2;
     Method method = stretch->settings.method;
     integrator->current = method == METHOD_BDF || (method == METHOD_AUTO && stiff) ? BDF : EXPLICIT;
     if (integrator->current == EXPLICIT && lifetimes > MOST_EXPLICIT_LIFETIMES)

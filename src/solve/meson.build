@@ -9,6 +9,7 @@ library_sources += files(
   'integrator.c',
   'krylov.c',
   'newton.c',
+  'quadrature.c',
   'rates.c',
   'reproduction.c',
   'snapshot.c',

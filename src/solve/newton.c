@@ -2,12 +2,13 @@
 //
 // From below the endemic state, plain Newton falls to the infection-free one. So wherever G raises an infected
 // fraction, the equation is taken as y / G(y) = 1, of which 0 is no root. That only scales rows of G' by y / G.
+// That form is nearly linear, so the first iterations use it from above too, where plain Newton would only halve y.
 #include "base/numbers.h"
 #include "solve/steady.h"
 
 #include <math.h>
 
-enum { MOST_ITERATIONS = 150 };
+enum { MOST_ITERATIONS = 150, RATIO_ITERATIONS = 3 };
 // No fraction falls by more than this factor in one iteration, so none becomes negative.
 static const double STEEPEST_FALL = 0.02;
 // Fractions below this part of their compartment's largest are judged by absolute error.
@@ -37,7 +38,7 @@ VECTORISED static bool apply_jacobian(void *user, const double *v, double *out) 
 }
 
 // Fills the scales and the scaled residual.
-static void linearise(const Newton *newton, double *residual) {
+static void linearise(const Newton *newton, bool always_ratio, double *residual) {
     const System *system = newton->steady->system;
     for (size_t k = 0; k < system->compartments; k++) {
         double peak = EXTINCT;
@@ -50,7 +51,9 @@ static void linearise(const Newton *newton, double *residual) {
                 double image = newton->image[i];
                 newton->scale[i] = larger(y, image) + SMALL_PART * peak;
                 double inverse = 1 / newton->scale[i];
-                newton->row_scale[i] = infected && image > y ? (y + SMALL_PART * peak) * inverse * inverse : inverse;
+                bool as_ratio = infected && (image > y || (always_ratio && image > y / 2));
+                newton->row_scale[i] =
+                    as_ratio ? inverse * (y + SMALL_PART * peak) / (image + SMALL_PART * peak) : inverse;
                 residual[i] = (image - y) * inverse;
             }
     }
@@ -78,7 +81,7 @@ bool steady_solve(Steady *steady, double *y) {
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         if (system_peak_infected(system, y) < EXTINCT) clear_infected(system, y);
         if (!steady_map(steady, y, newton.image)) return false;
-        linearise(&newton, residual);
+        linearise(&newton, iteration < RATIO_ITERATIONS && !system->cohort, residual);
         double miss = largest_size(residual, size);
         if (!isfinite(miss)) break;
         if (miss <= noise || last_move <= tolerance) {

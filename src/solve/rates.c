@@ -119,6 +119,13 @@ static void refresh_doses(const System *system) {
     }
 }
 
+// Rates of ageing that are equal on paper differ in their last digits.
+static void mark_uniform(Term *term, size_t cells) {
+    size_t c = 1;
+    while (term->fixed && c < cells && fabs(term->rate[c] - term->rate[0]) <= 1e-15 * term->rate[0]) c++;
+    term->mask = term->fixed && c == cells ? 0 : SIZE_MAX;
+}
+
 void system_refresh(System *system) {
     const Infection *infection = system->infection;
     for (size_t f = 0; f < infection->flow_count; f++) refresh_flow(system, f);
@@ -132,6 +139,10 @@ void system_refresh(System *system) {
         for (size_t f = 0; f < infection->flow_count; f++)
             if (!infection->flows[f].transmits)
                 add_scaled(planes[infection->flows[f].from].plain_loss, 1, system->layers[l].rate[f], system->cells);
+    }
+    for (Plane *plane = system->planes; plane < system->planes + system->layer_count * system->compartments; plane++) {
+        mark_uniform(&plane->losses[0], system->cells);
+        for (size_t t = 0; t < plane->gain_count; t++) mark_uniform(&plane->gains[t], system->cells);
     }
     system->refreshed = system->instance->values->revision;
 }

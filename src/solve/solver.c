@@ -7,7 +7,7 @@
 #include "solve/steady.h"
 
 Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infection) {
-    return contacts_new(ctx, instance_new(ctx, study->models[arm]), study->rules[arm].model, infection);
+    return contacts_new(ctx, instance_new(ctx, study->models[arm]), study->rules[arm].model, &study->known, infection);
 }
 
 bool solver_hash(Context *ctx, const Study *study, Instance *instance, size_t infection, uint64_t *hash) {

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { MOST_KEPT_BYTES = 100 << 20 };
+
 static bool same_infection(const Infection *a, const Infection *b) {
     if (a->compartments.count != b->compartments.count || a->flow_count != b->flow_count) return false;
     for (size_t k = 0; k < a->compartments.count; k++)
@@ -57,32 +59,39 @@ static void warn_of_balancing(Context *ctx, const Instance *instance, const doub
 }
 
 typedef struct {
-    const Study *study;
+    Study *study;
     Instance *instance;
     const stimix_mixing_model *rule;
-    double *matrix;
-    uint64_t *seen; // the mixings that have passed, in any arm
-    size_t seen_count;
+    size_t kept_bytes;
     bool warned;
 } Checker;
 
+// A mixing that has passed, in any arm, is not built again. Those with no interventions are kept for the solvers.
 static bool check_moment(Context *ctx, Checker *checker, Clock clock) {
     Instance *instance = checker->instance;
+    KnownMatrices *known = &checker->study->known;
     if (!instance_update(ctx, instance, clock)) return false;
     warn_of_transmission(ctx, instance);
-    uint64_t key = mixing_hash(instance, checker->rule);
-    for (size_t i = 0; i < checker->seen_count; i++)
-        if (checker->seen[i] == key) return true;
-    APPEND(ctx, checker->seen, checker->seen_count, key);
-    if (!checker->matrix) checker->matrix = NEW(ctx, double, matrix_size(&instance->model->layout));
+    uint64_t hash = mixing_hash(instance, checker->rule);
+    if (known_matrix(known, hash)) return true;
+    APPEND(ctx, known->of, known->count, (struct KnownMatrix){hash, NULL});
+    size_t bytes = matrix_size(&instance->model->layout) * sizeof(double);
+    Mark mark = context_mark(ctx);
+    double *matrix = context_allocate(ctx, bytes, 1);
     size_t warnings = ctx->warnings;
     // One round of warnings an arm is enough: a series would repeat them at every knot.
     bool quiet = ctx->quiet;
     ctx->quiet |= checker->warned;
-    bool ok = mixing_partnerships(ctx, instance, checker->rule, checker->matrix);
-    if (ok && !ctx->quiet) warn_of_balancing(ctx, instance, checker->matrix);
+    bool ok = mixing_partnerships(ctx, instance, checker->rule, matrix);
+    if (ok && !ctx->quiet) warn_of_balancing(ctx, instance, matrix);
     ctx->quiet = quiet;
     checker->warned |= ctx->warnings > warnings;
+    if (!clock.on && checker->kept_bytes + bytes <= MOST_KEPT_BYTES) {
+        checker->kept_bytes += bytes;
+        known->of[known->count - 1].partnerships = matrix;
+    } else {
+        context_release(ctx, mark);
+    }
     return ok;
 }
 
@@ -133,7 +142,7 @@ static void check_values_only(Context *ctx, const Model *model) {
 const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins) {
     size_t arms = scenario->arm_names.count;
     Study *study = NEW(ctx, Study, 1);
-    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), NEW(ctx, MixingRule, arms), arms, {0}};
+    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), NEW(ctx, MixingRule, arms), .arms = arms};
     for (size_t a = 0; a < arms; a++) {
         ctx->scope = a ? string_format(ctx, "arm %s", scenario->arms[a].name) : NULL;
         study->rules[a] = mixing_rule_of(ctx, &scenario->arms[a], plugins);
@@ -141,7 +150,6 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
         if (a && !ctx->errors) check_shared_infections(ctx, study->models[0], study->models[a]);
     }
     bool compiled = !ctx->errors;
-    Mark mark = context_mark(ctx);
     Checker checker = {.study = study};
     for (size_t a = 0; a < arms; a++) {
         if (!study->models[a]) continue;
@@ -152,7 +160,6 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
             check_values_only(ctx, study->models[a]);
     }
     ctx->scope = NULL;
-    context_release(ctx, mark);
     if (ctx->errors) return NULL;
     study->infections = study->models[0]->infection_names;
     mixing_warn_unread(ctx, scenario, study->rules);

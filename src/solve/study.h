@@ -3,7 +3,7 @@
 #define STIMIX_SOLVE_STUDY_H
 
 #include "mixing/registry.h"
-#include "model/model.h"
+#include "solve/contacts.h"
 
 typedef struct {
     const Scenario *scenario;
@@ -12,6 +12,7 @@ typedef struct {
     MixingRule *rules;
     size_t arms;
     Names infections;
+    KnownMatrices known;
 } Study;
 
 // Reports every error and warning that can be found without solving. NULL if the context holds any error.

@@ -21,10 +21,12 @@
 
 // Both belong to `ctx`.
 SUNContext sundials_new(Context *ctx);
-N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length);
+// In its error norm, one entry may be `worst_to_typical` times its tolerance if the others are well within theirs.
+N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length, double worst_to_typical);
 
 typedef struct {
     size_t length;
+    double worst_to_typical;
     double *numbers;
 } VectorContent;
 

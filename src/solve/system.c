@@ -44,28 +44,29 @@ static void add_layers(Context *ctx, System *system) {
     }
 }
 
+static Term term(const double *rate, size_t from, bool fixed) { return (Term){rate, SIZE_MAX, from, fixed}; }
+
 static void add_plane(Context *ctx, System *system, size_t l, size_t k) {
     const Layer *layer = &system->layers[l];
     const Infection *infection = system->infection;
     Plane *plane = &system->planes[l * system->compartments + k];
     plane->plain_loss = NEW(ctx, double, system->cells);
-    APPEND(ctx, plane->losses, plane->loss_count, plane->plain_loss);
+    APPEND(ctx, plane->losses, plane->loss_count, term(plane->plain_loss, 0, true));
     for (size_t f = 0; f < infection->flow_count; f++) {
         const Flow *flow = &infection->flows[f];
-        if (flow->from == k && flow->transmits) APPEND(ctx, plane->losses, plane->loss_count, layer->rate[f]);
-        if (flow->to == k)
-            APPEND(ctx, plane->gains, plane->gain_count,
-                   (struct Gain){layer->rate[f], plane_start(system, l, flow->from)});
+        Term moved = term(layer->rate[f], plane_start(system, l, flow->from), !flow->transmits);
+        if (flow->from == k && flow->transmits) APPEND(ctx, plane->losses, plane->loss_count, moved);
+        if (flow->to == k) APPEND(ctx, plane->gains, plane->gain_count, moved);
     }
     for (size_t from = layer->unvaccinated; from < l; from++)
         if (system->layers[from].unprotected == l)
             APPEND(ctx, plane->gains, plane->gain_count,
-                   (struct Gain){system->layers[from].waning, plane_start(system, from, k)});
+                   term(system->layers[from].waning, plane_start(system, from, k), true));
     plane->local_gain_count = plane->gain_count;
     // For the first plane this wraps below 0, and back again when a cell's number is added.
     if (system->layout->ages > 1 && !system->cohort)
         APPEND(ctx, plane->gains, plane->gain_count,
-               (struct Gain){layer->ageing, plane_start(system, l, k) - system->layout->others});
+               term(layer->ageing, plane_start(system, l, k) - system->layout->others, true));
 }
 
 static bool same_contacts(const Flow *a, const Flow *b) {

@@ -37,16 +37,20 @@ typedef struct {
     double *contact;         // sum_j W_ij b_ij u_j y_j
 } FlowRates;
 
+// A rate by cell. One that is the same in every cell is read from its first cells alone, which stay in the cache.
+typedef struct {
+    const double *rate;
+    size_t mask; // for a cell's number: 0 if the rate is uniform, and else all ones
+    size_t from; // of a gain: where in the state the cells that it multiplies start
+    bool fixed;  // between refreshes; a force of infection is not
+} Term;
+
 // dy/dt of a plane is the sum of its gains, less its losses times its own fractions.
 typedef struct {
-    const double **losses;
-    size_t loss_count;
-    struct Gain {
-        const double *rate;
-        size_t from; // where in the state the cells that it multiplies start
-    } * gains;
-    size_t gain_count, local_gain_count; // the gains after the local ones come from the age before
-    double *plain_loss;
+    Term *losses, *gains;
+    size_t loss_count, gain_count;
+    size_t local_gain_count; // the gains after these come from the age before
+    double *plain_loss;      // the first loss: all but the forces
 } Plane;
 
 typedef struct {
@@ -91,7 +95,9 @@ static inline size_t plane_start(const System *system, size_t layer, size_t comp
 const double *system_totals(const System *system, const double *y);
 // Sets the forces of infection from `y`. Returns its totals: all of them, or only those of the infected.
 const double *system_set_forces(System *system, const double *y, bool all_totals);
-// `counters` receives the counters' derivatives. Either output may be NULL.
+// The counters' derivatives, with the forces as they stand.
+void system_count(const System *system, const double *y, double *counters);
+// `counters`, which may be NULL, receives theirs.
 void system_derivative(System *system, const double *y, double *dy, double *counters);
 // The Jacobian at `y` times `v`. The forces must be those of `y`.
 void system_jacobian_times(System *system, const double *y, const double *v, double *out);

@@ -15,16 +15,17 @@ typedef struct {
     VectorContent content;
 } Block;
 
-static N_Vector make(N_Vector_Ops operations, SUNContext sundials, size_t length) {
-    Block *block = calloc(1, sizeof *block + ALIGNMENT + length * sizeof(double));
+static N_Vector make(N_Vector_Ops operations, SUNContext sundials, VectorContent like) {
+    Block *block = calloc(1, sizeof *block + ALIGNMENT + like.length * sizeof(double));
     if (!block) return NULL;
     char *numbers = (char *)(block + 1);
-    block->content = (VectorContent){length, (double *)(numbers + (ALIGNMENT - (uintptr_t)numbers % ALIGNMENT))};
+    block->content = (VectorContent){like.length, like.worst_to_typical,
+                                     (double *)(numbers + (ALIGNMENT - (uintptr_t)numbers % ALIGNMENT))};
     block->vector = (struct _generic_N_Vector){&block->content, operations, sundials};
     return &block->vector;
 }
 
-static N_Vector clone_vector(N_Vector like) { return make(like->ops, like->sunctx, vector_length(like)); }
+static N_Vector clone_vector(N_Vector like) { return make(like->ops, like->sunctx, *(VectorContent *)like->content); }
 static void destroy(N_Vector vector) { free(vector); }
 static N_Vector_ID identity(N_Vector vector) { return (void)vector, SUNDIALS_NVEC_CUSTOM; }
 static sunindextype length_of(N_Vector vector) { return (sunindextype)vector_length(vector); }
@@ -60,11 +61,17 @@ VECTORISED static void divide(N_Vector x, N_Vector y, N_Vector z) {
     EACH(i, z) out[i] = top[i] / bottom[i];
 }
 
-// The next three run only at a restart.
+// The integrators insist on the next four, but with our own error weights they never call them in a step.
 static void absolute(N_Vector x, N_Vector z) { EACH(i, z) vector_numbers(z)[i] = fabs(vector_numbers(x)[i]); }
 static void invert(N_Vector x, N_Vector z) { EACH(i, z) vector_numbers(z)[i] = 1 / vector_numbers(x)[i]; }
 static void add_constant(N_Vector x, double b, N_Vector z) {
     EACH(i, z) vector_numbers(z)[i] = vector_numbers(x)[i] + b;
+}
+
+static double minimum(N_Vector x) {
+    double least = INFINITY;
+    for (size_t i = 0; i < vector_length(x); i++) least = vector_numbers(x)[i] < least ? vector_numbers(x)[i] : least;
+    return least;
 }
 
 static double dot(N_Vector x, N_Vector y) {
@@ -72,15 +79,13 @@ static double dot(N_Vector x, N_Vector y) {
 }
 static double max_norm(N_Vector x) { return largest_size(vector_numbers(x), vector_length(x)); }
 
-// The worst entry and not the root mean square, which would let a large error in a few cells hide among thousands.
+// The usual root mean square, but a large error in a few cells cannot hide among thousands.
 static double error_norm(N_Vector x, N_Vector weights) {
-    return largest_weighted(vector_numbers(x), vector_numbers(weights), vector_length(x));
-}
-
-static double minimum(N_Vector x) {
-    double least = INFINITY;
-    for (size_t i = 0; i < vector_length(x); i++) least = vector_numbers(x)[i] < least ? vector_numbers(x)[i] : least;
-    return least;
+    double sum = 0;
+    double worst = 0;
+    double allowed = ((VectorContent *)x->content)->worst_to_typical;
+    weighted_squares(vector_numbers(x), vector_numbers(weights), vector_length(x), &sum, &worst);
+    return sqrt(larger(worst / (allowed * allowed), sum / (double)vector_length(x)));
 }
 
 // Butcher tables are full of zeros, which are skipped.
@@ -131,8 +136,9 @@ static const struct _generic_N_Vector_Ops OPERATIONS = {
     .nvscaleaddmulti = scale_add_each,
 };
 
-N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length) {
-    return context_own(ctx, make(context_copy(ctx, &OPERATIONS, 1, sizeof OPERATIONS), sundials, length), free);
+N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length, double worst_to_typical) {
+    N_Vector_Ops operations = context_copy(ctx, &OPERATIONS, 1, sizeof OPERATIONS);
+    return context_own(ctx, make(operations, sundials, (VectorContent){length, worst_to_typical, NULL}), free);
 }
 
 static void free_sundials(void *sundials) { SUNContext_Free(&(SUNContext){sundials}); }
