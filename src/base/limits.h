@@ -20,8 +20,8 @@ enum {
 
 // Times and ages closer than this, in years, are the same: 0.1 + 0.2 must meet 0.3.
 #define SAME_TIME 1e-9
-// A rate this high, per year, is a mistake, and no solver would finish.
-#define MAX_RATE 1e12
+// A rate this high, per year, is a mistake, and rounding would spoil the results.
+#define MAX_RATE 1e9
 // Times further from zero than this would be too coarse to tell SAME_TIME apart.
 #define MAX_YEAR 1e6
 // Shares that miss 1 by no more than this were rounded.

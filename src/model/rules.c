@@ -11,7 +11,7 @@ static const struct {
     [RULE_FINITE] = {-DBL_MAX, DBL_MAX, "it must be a finite number"},
     [RULE_YEAR] = {-MAX_YEAR, MAX_YEAR, "it must be a time in years, within the limit of 1e6 either side of 0"},
     [RULE_NOT_NEGATIVE] = {0, 1e100, "it must be finite and not negative"},
-    [RULE_RATE] = {0, MAX_RATE, "it must be finite, not negative, and within the limit of 1e12"},
+    [RULE_RATE] = {0, MAX_RATE, "it must be finite, not negative, and within the limit of 1e9"},
     [RULE_PROBABILITY] = {0, 1, "it must be from 0 to 1"},
     [RULE_CAMPAIGN] = {0, 1 - DBL_EPSILON,
                        "a campaign's must be from 0 to below 1; to reach everyone use a pulse, 'start' with no 'end'"},

@@ -16,7 +16,8 @@ static const double MOST_EXPLICIT_LIFETIMES = 1e7;
 // vanishes and then comes back does so at the right time.
 static const double RARE = 1e-4;
 // Errors add up along exponential growth or decay, so the relative tolerance falls too, by this much at most.
-static const double RARE_CAUTION = 0.1;
+static const double RARE_CAUTION = 0.01;
+static const double FINEST_RTOL = 1e-14;
 static const double RAREST = 1e-100;
 
 bool stretch_set_time(Stretch *stretch, double time) {
@@ -35,7 +36,7 @@ void stretch_error_weights(const Stretch *stretch, double caution, const double 
     const System *system = stretch->system;
     double peak = system->infection->imported && !system->no_imports ? RARE : system_peak_infected(system, y);
     double rare = fmin(larger(peak, RAREST) / RARE, 1);
-    if (!stretch->precise) caution *= larger(rare, RARE_CAUTION);
+    if (!stretch->precise) caution = larger(caution * larger(rare, RARE_CAUTION), FINEST_RTOL / stretch->settings.rtol);
     for (size_t p = 0; p < system->layer_count * system->compartments; p++)
         error_weights(caution * stretch->settings.rtol,
                       stretch->settings.atol * (system->infection->infected[p % system->compartments] ? rare : 1),
@@ -88,6 +89,11 @@ static bool solver_failed(const Integrator *integrator, double time, const char 
                 advice);
 }
 
+// Rounding in flows this large would swamp the slow ones, whatever the tolerance.
+static bool too_fast(const Integrator *integrator, double time) {
+    return solver_failed(integrator, time, "met a rate past the limit of 1e9 a year", "check the units of the rates");
+}
+
 static bool restart(Integrator *integrator, size_t stepper, const double *state) {
     integrator->current = stepper;
     integrator->used |= 1U << stepper;
@@ -117,6 +123,7 @@ bool integrator_begin(Integrator *integrator, double from, double to, bool movin
     stretch->fastest += ageing / 2;
     Method method = stretch->settings.method;
     integrator->current = method == METHOD_BDF || (method == METHOD_AUTO && stiff) ? BDF : EXPLICIT;
+    if (stretch->fastest > MAX_RATE) return too_fast(integrator, 0);
     if (integrator->current == EXPLICIT && lifetimes > MOST_EXPLICIT_LIFETIMES)
         return solver_failed(integrator, 0, "would need millions of steps",
                              "a rate is very fast: check its units, or set solver.method = \"bdf\"");
@@ -131,6 +138,7 @@ bool integrator_advance(Integrator *integrator, double time, double *state) {
     double reached = fmin(time - stretch->start, stretch->length);
     StepResult result =
         STEPPERS[integrator->current]->advance(integrator->steppers[integrator->current], &reached, state);
+    if (result == STEP_DONE && integrator->current == BDF && fastest_rate(stretch->system) > MAX_RATE) return too_fast(integrator, reached);
     if (result == STEP_DONE) return stretch_set_time(stretch, reached);
     // The force of infection can make a system stiff after its stretch has begun.
     if (result == STEP_TOO_MANY && integrator->current == EXPLICIT && stretch->settings.method == METHOD_AUTO) {
