@@ -3,6 +3,7 @@ command_sources += files(
   'check.c',
   'dispatch.c',
   'fit.c',
+  'estimate.c',
   'run.c',
   'steady.c',
   'summary.c',
