@@ -79,28 +79,29 @@ static DrawOutcome draw(Context *ctx, const Estimate *estimate, gsl_rng *generat
     return solve_matrix(estimate, &drawn, working->scale, values, NULL) ? DRAW_WHOLE : DRAW_DROPPED;
 }
 
+static void write_by_class(Context *ctx, Output output, const char *who, Names classes, const char *what,
+                           const double *numbers) {
+    Table table = table_new(ctx, output);
+    table_columns(&table, who);
+    table_column(&table, what, SHOW_RATIO);
+    for (size_t i = 0; i < classes.count; i++) {
+        table_text(&table, classes.of[i]);
+        table_number(&table, numbers[i]);
+    }
+    table_end(&table);
+}
+
 static void write_checks(Context *ctx, const Estimate *estimate, Output output) {
     const Working *working = estimate->working;
     output_note(ctx, output, "The surveyed men are scaled by k = %s, so that both sexes form as many partnerships.",
                 show_number(ctx, working->scale, SHOW_RATIO));
     output_note(ctx, output, "\nIf the data fit the model, every class of men gives about the same alpha:");
-    Table alphas = table_new(ctx, output);
-    table_columns(&alphas, "men");
-    table_column(&alphas, "alpha", SHOW_RATIO);
-    for (size_t i = 0; i < estimate->groups[MALE].count; i++) {
-        table_text(&alphas, estimate->groups[MALE].of[i]);
-        table_number(&alphas, working->alpha[i]);
-    }
-    table_end(&alphas);
+    write_by_class(ctx, output, "men", estimate->groups[MALE], "alpha", working->alpha);
+    double *sums = NEW(ctx, double, estimate->groups[FEMALE].count);
+    for (size_t j = 0; j < estimate->groups[FEMALE].count; j++)
+        sums[j] = sum_of(estimate->matrix + estimate_row(estimate, FEMALE, j), estimate->groups[MALE].count);
     output_note(ctx, output, "\nThe women's rows should each sum to about 1 (-o rescales them to 1):");
-    Table sums = table_new(ctx, output);
-    table_columns(&sums, "women");
-    table_column(&sums, "row_sum", SHOW_RATIO);
-    for (size_t j = 0; j < estimate->groups[FEMALE].count; j++) {
-        table_text(&sums, estimate->groups[FEMALE].of[j]);
-        table_number(&sums, sum_of(estimate->matrix + estimate_row(estimate, FEMALE, j), estimate->groups[MALE].count));
-    }
-    table_end(&sums);
+    write_by_class(ctx, output, "women", estimate->groups[FEMALE], "row_sum", sums);
 }
 
 const EstimateMethod ESTIMATE_TRACING = {
