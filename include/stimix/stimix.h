@@ -2,6 +2,7 @@
  *
  * A handle is for one thread at a time; different handles are independent. Nothing is printed. What a function returns
  * through a pointer belongs to the handle, and lasts until the next call on that handle that returns a status.
+ * A call that fails leaves the scenario as it was, and writes nothing through its pointers.
  * Strata are numbered in the order of the scenario's dimensions, with the last changing fastest. */
 #ifndef STIMIX_H
 #define STIMIX_H
@@ -49,7 +50,7 @@ STIMIX_API stimix_status stimix_set_threads(stimix_scenario *scenario, size_t th
 
 /* Reads and checks a scenario file, in place of any earlier one. */
 STIMIX_API stimix_status stimix_load(stimix_scenario *scenario, const char *path);
-/* As --set PATH=VALUE. If the result is not valid, the scenario stays as it was. */
+/* As --set PATH=VALUE. */
 STIMIX_API stimix_status stimix_set(stimix_scenario *scenario, const char *path, const char *value);
 STIMIX_API stimix_status stimix_set_number(stimix_scenario *scenario, const char *path, double value);
 
@@ -78,6 +79,9 @@ STIMIX_API stimix_status stimix_run(stimix_scenario *scenario, stimix_results **
 
 STIMIX_API void stimix_results_free(stimix_results *results);
 STIMIX_API const char *stimix_results_errors(const stimix_results *results);
+/* As stimix_labels. `axis` may also be "compartment" or "flow". */
+STIMIX_API stimix_status stimix_results_labels(stimix_results *results, const char *axis, const char *const **labels,
+                                               size_t *count);
 STIMIX_API stimix_status stimix_results_times(stimix_results *results, const double **times, size_t *count);
 /* A measure as [time * groups + group], with the groups that `by` makes; *count is times * groups. `infection` may be
  * a sum such as "a+b", and for "people" or "cumulative_flow" is "infection.compartment" or "infection.flow". */

@@ -30,10 +30,4 @@ bool call_needs(Context *ctx, const void *pointer, const char *name);
 size_t call_choose(Context *ctx, Names names, const char *name, const char *what);
 Names call_dimensions(Context *ctx, const char *by);
 
-struct stimix_results {
-    Call call;
-    Context own;
-    const Results *results;
-};
-
 #endif

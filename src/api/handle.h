@@ -1,4 +1,4 @@
-// What a stimix_scenario holds.
+// What the two handles hold.
 #ifndef STIMIX_API_HANDLE_H
 #define STIMIX_API_HANDLE_H
 
@@ -18,5 +18,20 @@ struct stimix_scenario {
 
 // Runs `work` on a handle that must have a scenario loaded.
 stimix_status scenario_call(stimix_scenario *scenario, bool (*work)(Context *ctx, void *request), Request request);
+
+struct stimix_results {
+    Call call;
+    Context own;
+    const Results *results;
+};
+
+stimix_status results_call(stimix_results *results, bool (*work)(Context *ctx, void *request), Request request);
+
+static inline const Study *study_of(const Request *request) {
+    return ((const stimix_scenario *)request->handle)->study;
+}
+static inline const Results *results_of(const Request *request) {
+    return ((const stimix_results *)request->handle)->results;
+}
 
 #endif

@@ -6,40 +6,11 @@
 
 #include <math.h>
 
-static const Study *study_of(const Request *request) { return ((const stimix_scenario *)request->handle)->study; }
-
 static bool read_moment(Context *ctx, const Request *request, size_t *arm, Clock *clock) {
     *arm = call_choose(ctx, study_of(request)->scenario->arm_names, request->arm, "arm");
     *clock = request->at ? clock_at(*request->at) : NO_INTERVENTIONS;
     return *arm != NONE &&
            (isfinite(clock->time) || refuse(ctx, NOWHERE, "'at' is not a finite time; pass NULL for no interventions"));
-}
-
-static bool labels(Context *ctx, void *argument) {
-    const Request *request = argument;
-    const Study *study = study_of(request);
-    const Dimensions *dimensions = &study->scenario->dimensions;
-    if (!call_needs(ctx, request->what, "axis") || !call_needs(ctx, request->other, "labels") ||
-        !call_needs(ctx, request->count, "count"))
-        return false;
-    Names axes = dimensions_names(ctx, dimensions);
-    Names lists[] = {study->scenario->arm_names, study->infections, {0}};
-    for (size_t s = 0; s < dimensions->strata; s++)
-        names_add(ctx, &lists[2], axes_describe(ctx, dimensions, AXIS(dimensions->count) - 1, s));
-    names_add(ctx, &axes, "arm");
-    names_add(ctx, &axes, "infection");
-    names_add(ctx, &axes, "stratum");
-    size_t axis = call_choose(ctx, axes, request->what, "axis");
-    if (axis == NONE) return false;
-    Names found = axis < dimensions->count ? dimensions->of[axis].levels : lists[axis - dimensions->count];
-    *(const char *const **)request->other = found.of;
-    *request->count = found.count;
-    return true;
-}
-
-stimix_status stimix_labels(stimix_scenario *scenario, const char *axis, const char *const **labels_found,
-                            size_t *count) {
-    return scenario_call(scenario, labels, (Request){.what = axis, .other = (void *)labels_found, .count = count});
 }
 
 static bool matrix(Context *ctx, void *argument) {

@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "results/run.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,8 +23,9 @@ const char *stimix_results_errors(const stimix_results *results) {
 static bool run_copy(Context *ctx, void *argument) {
     const Request *request = argument;
     const stimix_scenario *from = request->handle;
-    for (const Source *input = from->file.inputs; input; input = input->earlier) file_note_input(ctx, input->name);
-    for (const Source *input = from->compiled.inputs; input; input = input->earlier) file_note_input(ctx, input->name);
+    const Context *readers[] = {&from->libraries, &from->file, &from->compiled};
+    for (size_t i = 0; i < COUNT_OF(readers); i++)
+        for (const Source *input = readers[i]->inputs; input; input = input->earlier) file_note_input(ctx, input->name);
     ctx->quiet = true;
     const char *text = scenario_text(ctx, from->study->scenario);
     const Source *source = source_decode(ctx, "the resolved scenario", text, strlen(text));
@@ -57,12 +59,10 @@ stimix_status stimix_run(stimix_scenario *scenario, stimix_results **results) {
     return scenario_call(scenario, run, (Request){.other = results});
 }
 
-static stimix_status call(stimix_results *results, bool (*work)(Context *, void *), Request request) {
+stimix_status results_call(stimix_results *results, bool (*work)(Context *ctx, void *request), Request request) {
     request.handle = results;
     return results ? call_run(&results->call, 1, work, request) : STIMIX_BAD_INPUT;
 }
-
-static const Results *results_of(const Request *request) { return ((const stimix_results *)request->handle)->results; }
 
 static bool give(Context *ctx, const Request *request, const double *values, size_t count) {
     if (!call_needs(ctx, request->values, "values") || !call_needs(ctx, request->count, "count")) return false;
@@ -76,7 +76,7 @@ static bool list_times(Context *ctx, void *request) {
 }
 
 stimix_status stimix_results_times(stimix_results *results, const double **times, size_t *count) {
-    return call(results, list_times, (Request){.values = times, .count = count});
+    return results_call(results, list_times, (Request){.values = times, .count = count});
 }
 
 static bool read_measure(Context *ctx, void *argument) {
@@ -91,6 +91,10 @@ static bool read_measure(Context *ctx, void *argument) {
                      (QueryText){request->what, call_dimensions(ctx, request->by), .infections = {&whole, 1}}, &query))
         return false;
     Per per = MEASURES[query.measure].per;
+    if (per <= PER_INFECTION && strchr(infection, '.'))
+        return refuse(ctx, NOWHERE,
+                      "%s is not by compartment or flow; ask for '%s', or for 'people' or 'cumulative_flow'",
+                      MEASURES[query.measure].name, whole);
     size_t item = per > PER_INFECTION ? call_choose(ctx, results->items[per], infection, PER_NAMES[per]) : 0;
     const Subject *subject = per > PER_INFECTION ? &(Subject){.items = &item, .count = 1} : query.subjects;
     return item != NONE && give(ctx, request, query_values(ctx, &query, query.measure, arm, subject),
@@ -99,7 +103,7 @@ static bool read_measure(Context *ctx, void *argument) {
 
 stimix_status stimix_results_measure(stimix_results *results, const char *arm, const char *infection,
                                      const char *measure, const char *by, const double **values, size_t *count) {
-    return call(
+    return results_call(
         results, read_measure,
         (Request){.arm = arm, .infection = infection, .what = measure, .by = by, .values = values, .count = count});
 }
@@ -111,5 +115,10 @@ static bool write_file(Context *ctx, void *argument) {
 }
 
 stimix_status stimix_results_write(stimix_results *results, const char *path) {
-    return call(results, write_file, (Request){.what = path});
+    // HDF5 has state of its own, and most builds of it are not safe on two threads at once.
+    static pthread_mutex_t hdf5 = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&hdf5);
+    stimix_status status = results_call(results, write_file, (Request){.what = path});
+    pthread_mutex_unlock(&hdf5);
+    return status;
 }

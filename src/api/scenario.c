@@ -1,4 +1,5 @@
 // The public functions that make, load and change a scenario.
+#include "api/assignments.h"
 #include "api/handle.h"
 
 #include <math.h>
@@ -40,7 +41,14 @@ static bool add_plugin(Context *ctx, void *argument) {
     const Request *request = argument;
     Plugins *plugins = &((stimix_scenario *)request->handle)->plugins;
     if (request->other) return plugins_add(ctx, plugins, request->other, "the mixing model");
-    return call_needs(ctx, request->what, "model or path") && plugins_load(ctx, plugins, request->what);
+    Mark mark = context_mark(ctx);
+    const Source *inputs = ctx->inputs;
+    if (!call_needs(ctx, request->what, "model or path")) return false;
+    if (plugins_load(ctx, plugins, request->what)) return true;
+    // A refused library is closed, or dlopen would hand it back even after it was built again.
+    context_release(ctx, mark);
+    ctx->inputs = inputs;
+    return false;
 }
 
 static bool keep_plugin(Context *ctx, void *request) {
@@ -98,9 +106,10 @@ static bool adopt(Context *ctx, stimix_scenario *scenario, Draft *draft) {
 // By its full path, since tables are read again after each change, and the host may have changed folder by then.
 static bool read_file(Context *ctx, void *argument) {
     Draft *draft = argument;
-    char *folder = context_own(ctx, realpath(".", NULL), free);
-    draft->root =
-        layers_read(ctx, draft->path[0] == '/' ? draft->path : string_format(ctx, "%s/%s", folder, draft->path));
+    if (!draft->path[0]) return refuse(ctx, NOWHERE, "the path is empty; name a scenario file");
+    char *folder = draft->path[0] == '/' ? NULL : realpath(".", NULL);
+    if (folder) context_own(ctx, folder, free);
+    draft->root = layers_read(ctx, string_format(ctx, "%s%s%s", folder ? folder : "", folder ? "/" : "", draft->path));
     return draft->root != NULL;
 }
 
@@ -129,14 +138,12 @@ static bool set(Context *ctx, void *argument) {
         return false;
     if (request->at && !isfinite(*request->at))
         return refuse(ctx, NOWHERE, "the value for '%s' is not a finite number", request->what);
-    const char *lead = string_format(ctx, "%s=", request->what);
+    if (strchr(request->what, '='))
+        return refuse(ctx, NOWHERE, "'%s' is not a path; give the value as its own argument", request->what);
     const char *value = request->at ? string_format(ctx, "%.17g", *request->at) : request->value;
-    Draft draft = {.scenario = scenario, .root = scenario->root};
-    // A group merges with what was set before; anything else replaces it.
-    for (size_t i = 0; i < scenario->assignments.count; i++)
-        if (!string_starts(scenario->assignments.of[i], lead) || strchr(value, '{'))
-            names_add(ctx, &draft.assignments, scenario->assignments.of[i]);
-    names_add(ctx, &draft.assignments, string_format(ctx, "%s%s", lead, value));
+    Draft draft = {.scenario = scenario,
+                   .root = scenario->root,
+                   .assignments = assignments_with(ctx, scenario->root, scenario->assignments, request->what, value)};
     return adopt(ctx, scenario, &draft);
 }
 
