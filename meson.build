@@ -42,3 +42,19 @@ if mpi.found()
   executable('stimix-mpi', 'src/cli/mpi_main.c', link_with: commands, dependencies: [core_dependency, mpi],
     install: true)
 endif
+
+# What is installed beside the programs and the library.
+shared = get_option('datadir')
+install_subdir('include/stimix', install_dir: get_option('includedir'))
+# Named as flags: given the target, meson would make users install the headers of HDF5 and GSL too.
+import('pkgconfig').generate(name: 'stimix', libraries: ['-L${libdir}', '-lstimix'],
+  description: 'Simulator of sexually transmitted infections: the C interface and the plug-in interface')
+# Side by side, as here, so that each relative `extends` still holds.
+foreach folder : ['configs', 'scenarios', 'examples']
+  install_subdir(folder, install_dir: shared / 'stimix', exclude_directories: '__pycache__')
+endforeach
+install_subdir('docs', install_dir: shared / 'doc/stimix')
+if import('fs').exists('README.md')
+  install_data('README.md', install_dir: shared / 'doc/stimix')
+endif
+subdir('src/cli/describe')

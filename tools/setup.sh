@@ -49,7 +49,7 @@ install_packages() {
     local missing as_root=()
     mapfile -t missing < <(missing_packages "${build_packages[@]}" "$@")
     ((${#missing[@]})) || return 0
-    ((EUID == 0)) || as_root=(sudo)
+    (($(id -u) == 0)) || as_root=(sudo)
     if ! command -v apt-get >/dev/null || ! command -v "${as_root[0]:-apt-get}" >/dev/null; then
         echo "stimix needs these Debian packages, or your system's equivalents: ${missing[*]}" >&2
         echo "Install them, and run this again. It could not do so itself, for lack of apt-get or sudo." >&2
@@ -58,7 +58,11 @@ install_packages() {
     echo "Installing missing packages with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
     # One unreachable source need not stop the install.
     "${as_root[@]}" apt-get update -qq >&2 || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+    if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        "${missing[@]}" >&2; then
+        echo "That failed. Have these packages installed, and run this again: ${missing[*]}" >&2
+        exit 1
+    fi
 }
 
 # build FOLDER [MESON OPTION...]: quiet unless there is work to do. Options stay until others are given.
