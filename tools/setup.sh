@@ -9,7 +9,7 @@ python=$(PATH="/usr/bin:$PATH" command -v python3 || echo /usr/bin/python3)
 # a header (.h), a pkg-config module (.pc), a Python module (.py) or an R package (.R).
 build_packages=(
     gcc:cc libc6-dev:stdio.h meson:meson ninja-build:ninja pkg-config:pkg-config
-    libsundials-dev:cvodes/cvodes.h libconfig-dev:libconfig.pc libhdf5-dev:hdf5.pc libcsv-dev:csv.h
+    libsundials-dev:cvode/cvode.h libconfig-dev:libconfig.pc libhdf5-dev:hdf5.pc libcsv-dev:csv.h
     libgsl-dev:gsl.pc libnlopt-dev:nlopt.pc
 )
 # shellcheck disable=SC2034  # the tools that source this file read these lists
