@@ -54,7 +54,6 @@ foreach folder : ['configs', 'scenarios', 'examples']
   install_subdir(folder, install_dir: shared / 'stimix', exclude_directories: '__pycache__')
 endforeach
 install_subdir('docs', install_dir: shared / 'doc/stimix')
-if import('fs').exists('README.md')
-  install_data('README.md', install_dir: shared / 'doc/stimix')
-endif
+install_data('README.md', install_dir: shared / 'doc/stimix')
 subdir('src/cli/describe')
+subdir('tests')

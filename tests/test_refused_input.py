@@ -68,7 +68,7 @@ REFUSED = [
     ({"parameters": {"gamma": {"csv": "absent.csv"}}}, 2, "cannot read 'absent.csv'"),
     ({"parameters": {"a-b": 1}}, 2, "as a minus"),
     (change(multiply=None, add=-5, start=3, where={"age": "15-19"}), 7, "is -3.1 for age=15-19 at time 3, under the intervention 'act'"),
-    (change(multiply=-1, start=8, ramp=4), 7, "at time 10, under the intervention 'act'"),
+    (change(multiply=-1, start=8, ramp=3), 7, "at time 10, under the intervention 'act'"),
     (change(coverage=1.5), 7, "is 1.5; it must be from 0 to 1"),
     (change(add=1), 7, "exactly one of"),
     (change(start=5, end=2), 7, "'end' (2) before its 'start' (5)"),

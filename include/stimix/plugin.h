@@ -76,6 +76,12 @@ typedef struct stimix_mixing_model {
     int (*choose)(const stimix_choosers *choosers, double *rho);
 } stimix_mixing_model;
 
+/* What a shared library defines. This keeps it visible under -fvisibility=hidden, and gives it C linkage in C++. */
+#if defined(__GNUC__)
+__attribute__((visibility("default")))
+#endif
+extern const stimix_mixing_model stimix_plugin;
+
 #ifdef __cplusplus
 }
 #endif

@@ -143,7 +143,7 @@ double *query_values(Context *ctx, const Query *query, MeasureId measure, size_t
 }
 
 // Two arms that are truly alike differ by the solver's error. That is nothing to divide by.
-static double difference(double a, double b) { return fabs(a - b) > 3e-7 * larger(a, b) ? a - b : 0; }
+static double difference(double a, double b) { return fabs(a - b) > 2e-6 * larger(a, b) ? a - b : 0; }
 static double ratio_or_empty(double top, double bottom) { return bottom != 0 ? top / bottom : NAN; }
 
 Comparison query_compare(Context *ctx, const Query *query, size_t arm, const Subject *subject) {

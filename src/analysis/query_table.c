@@ -23,7 +23,7 @@ static Writer writer_new(Context *ctx, const Query *query, Output output, bool c
     if (!compares) return writer;
     table_column(table, "reference", measure->show);
     table_column(table, "reduction", SHOW_CHANGE);
-    table_column(table, "averted", SHOW_PEOPLE);
+    table_column(table, "averted", SHOW_PEOPLE_CHANGE);
     table_column(table, "reached_per_case", SHOW_PEOPLE);
     table_column(table, "doses_per_case", SHOW_PEOPLE);
     return writer;

@@ -51,7 +51,7 @@ static unsigned split(Context *ctx, Csv *csv, const char *text, size_t length, u
     Splitter *splitter = NEW(ctx, Splitter, 1);
     *splitter = (Splitter){.ctx = ctx, .csv = csv, .pool_end = NEW(ctx, char, length + 2), .line = first_line};
     csv->pool = splitter->pool_end;
-    csv_init(&splitter->parser, CSV_STRICT_FINI | CSV_REPALL_NL);
+    csv_init(&splitter->parser, CSV_REPALL_NL);
     context_own(ctx, &splitter->parser, free_parser);
     csv_set_delim(&splitter->parser, (unsigned char)csv->delimiter);
     // libcsv grows its buffer by this fixed step, so a small one would make a long cell cost its length squared.
@@ -67,8 +67,9 @@ static unsigned split(Context *ctx, Csv *csv, const char *text, size_t length, u
             context_exhausted(ctx);
         line += bytes;
     }
-    unsigned open_line = splitter->row_line;
-    return csv_fini(&splitter->parser, take_cell, take_row, splitter) ? open_line : 0;
+    // A line's end closes every row but one that is still inside quotes.
+    if (csv_parse(&splitter->parser, "\n", 1, take_cell, take_row, splitter) != 1) context_exhausted(ctx);
+    return splitter->row_line;
 }
 
 const char *csv_cell(const Csv *csv, size_t row, size_t column) {

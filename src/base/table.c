@@ -50,7 +50,7 @@ static void write_number(char *out, double number, Show show) {
         write_with_thousands(out, 1e5 * number, 1);
     else if (show == SHOW_PER_100K)
         snprintf(out, NUMBER_BYTES, "%.2g", 1e5 * number);
-    else if (show == SHOW_PEOPLE && size < 1e15 && size >= 1)
+    else if (size < 1e15 && (show == SHOW_PEOPLE_CHANGE || (show == SHOW_PEOPLE && size >= 1)))
         write_with_thousands(out, number, size < 1000);
     else
         snprintf(out, NUMBER_BYTES, "%.*g", show == SHOW_EXACT ? 10 : show == SHOW_NUMBER ? 6 : 3, number);
@@ -62,10 +62,10 @@ const char *show_number(Context *ctx, double number, Show show) {
     return out;
 }
 
-static void add_csv_text(Text *out, const char *text) {
+void text_add_csv_cell(Text *out, const char *text) {
     // A leading apostrophe stops a spreadsheet from running the label as a formula.
     bool formula = text[0] && strchr("=+-@\t\r", text[0]);
-    bool quoted = strpbrk(text, ",\"\n\r") || text[0] == ' ' || text[0] == '#';
+    bool quoted = strpbrk(text, ",;\t\"\n\r") || text[0] == ' ' || text[0] == '#';
     if (quoted) text_add(out, "\"");
     if (formula) text_add(out, "'");
     for (; *text; text++) text_add_bytes(out, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
@@ -77,7 +77,7 @@ static void render_csv(const Table *table, Text *out) {
     for (size_t i = table->begun ? columns : 0; i < columns + table->cell_count; i++) {
         Cell cell = i < columns ? (Cell){table->columns[i].name, 0} : table->cells[i - columns];
         if (cell.text)
-            add_csv_text(out, cell.text);
+            text_add_csv_cell(out, cell.text);
         else if (!isnan(cell.number))
             text_printf(out, "%.10g", cell.number);
         text_add(out, (i + 1) % columns ? "," : "\n");

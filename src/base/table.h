@@ -14,7 +14,8 @@ typedef enum {
     SHOW_CHANGE,
     SHOW_PER_100K,
     SHOW_PER_100K_BARE,
-    SHOW_PEOPLE
+    SHOW_PEOPLE,
+    SHOW_PEOPLE_CHANGE
 } Show;
 
 typedef struct {
@@ -55,6 +56,8 @@ void table_end(Table *table);
 
 // A line for people, left out of CSV. Control characters in it are made visible.
 void output_note(Context *ctx, Output output, const char *format, ...) PRINTF_LIKE(3);
+// A label as a CSV cell, which a spreadsheet will not run as a formula.
+void text_add_csv_cell(Text *out, const char *text);
 // One number as the aligned form shows it.
 const char *show_number(Context *ctx, double number, Show show);
 

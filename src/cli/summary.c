@@ -38,7 +38,7 @@ static Table summary_table(Context *ctx, const Results *results, Output output) 
     if (results->arms.count > 1 || output.csv) {
         table_columns(&table, "against");
         table_column(&table, "reduction", SHOW_CHANGE);
-        table_column(&table, "averted", SHOW_PEOPLE);
+        table_column(&table, "averted", SHOW_PEOPLE_CHANGE);
     }
     if (!output.csv) table_column(&table, "incidence over time", SHOW_NUMBER);
     return table;

@@ -57,11 +57,8 @@ typedef struct {
 
 // A scenario's reader takes off the apostrophe, which keeps a spreadsheet from running the label.
 static const char *label_as_cell(Context *ctx, const char *label) {
-    const char *quote = strpbrk(label, ",;\t\n\"#") ? "\"" : "";
     Text cell = text_new(ctx);
-    text_printf(&cell, "%s%s", quote, strchr("=+-@", label[0]) ? "'" : "");
-    for (const char *at = label; *at; at++) text_printf(&cell, "%s%c", *at == '"' ? "\"" : "", *at);
-    text_add(&cell, quote);
+    text_add_csv_cell(&cell, label);
     return cell.chars;
 }
 

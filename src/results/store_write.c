@@ -164,11 +164,17 @@ void store_put_array(Store *store, const char *name, const char *axes, const dou
     context_release(store->ctx, mark);
 }
 
+// The end-of-file address, from the superblock of HDF5 1.8's format.
+static size_t image_length(const unsigned char *image) {
+    enum { END_ADDRESS = 28 };
+    size_t length = 0;
+    for (size_t byte = 8; byte--;) length = length << 8U | image[END_ADDRESS + byte];
+    return length;
+}
+
 bool store_save(Store *store, const char *path) {
-    check(store, H5Fflush(store->file, H5F_SCOPE_GLOBAL));
-    ssize_t length = H5Fget_file_image(store->file, NULL, 0);
     store_close(store);
-    if (store->broken || length <= 0)
+    if (store->broken || !store->image)
         return fail(store->ctx, "cannot write '%s': HDF5 could not build it, most likely for lack of memory", path);
-    return file_write(store->ctx, path, store->image, (size_t)length);
+    return file_write(store->ctx, path, store->image, image_length(store->image));
 }

@@ -36,11 +36,13 @@ void stretch_error_weights(const Stretch *stretch, double caution, const double 
     const System *system = stretch->system;
     double peak = system->infection->imported && !system->no_imports ? RARE : system_peak_infected(system, y);
     double rare = fmin(larger(peak, RAREST) / RARE, 1);
-    if (!stretch->precise) caution = larger(caution * larger(rare, RARE_CAUTION), FINEST_RTOL / stretch->settings.rtol);
-    for (size_t p = 0; p < system->layer_count * system->compartments; p++)
-        error_weights(caution * stretch->settings.rtol,
-                      stretch->settings.atol * (system->infection->infected[p % system->compartments] ? rare : 1),
-                      y + p * system->cells, weights + p * system->cells, system->cells);
+    double strict = stretch->precise ? 1 : larger(rare, RARE_CAUTION);
+    double rtol = larger(caution * strict * stretch->settings.rtol, FINEST_RTOL);
+    for (size_t p = 0; p < system->layer_count * system->compartments; p++) {
+        double atol =
+            stretch->settings.atol * (system->infection->infected[p % system->compartments] ? rare * strict : 1);
+        error_weights(rtol, atol, y + p * system->cells, weights + p * system->cells, system->cells);
+    }
 }
 
 Integrator *integrator_for_run(Context *ctx, System *system) {
@@ -138,7 +140,8 @@ bool integrator_advance(Integrator *integrator, double time, double *state) {
     double reached = fmin(time - stretch->start, stretch->length);
     StepResult result =
         STEPPERS[integrator->current]->advance(integrator->steppers[integrator->current], &reached, state);
-    if (result == STEP_DONE && integrator->current == BDF && fastest_rate(stretch->system) > MAX_RATE) return too_fast(integrator, reached);
+    if (result == STEP_DONE && integrator->current == BDF && fastest_rate(stretch->system) > MAX_RATE)
+        return too_fast(integrator, reached);
     if (result == STEP_DONE) return stretch_set_time(stretch, reached);
     // The force of infection can make a system stiff after its stretch has begun.
     if (result == STEP_TOO_MANY && integrator->current == EXPLICIT && stretch->settings.method == METHOD_AUTO) {

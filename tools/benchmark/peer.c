@@ -5,16 +5,19 @@
 
 enum { SEXES = 2 };
 
-typedef void Derivative(const int *states, const double *time, const double *y, double *dy, const double *rpar, const int *ipar);
+typedef void Derivative(const int *states, const double *time, const double *y, double *dy, const double *rpar,
+                        const int *ipar);
 Derivative stiff_model, long_model, london_model;
 
 /* deSolve's signature has arguments that these models do not need. */
-#define DERIVATIVE(name) \
-    void name(__attribute__((unused)) const int *states, __attribute__((unused)) const double *time, const double *restrict y, double *restrict dy, \
-              const double *restrict rpar, __attribute__((unused)) const int *ipar)
+#define DERIVATIVE(name)                                                                             \
+    void name(__attribute__((unused)) const int *states, __attribute__((unused)) const double *time, \
+              const double *restrict y, double *restrict dy, const double *restrict rpar,            \
+              __attribute__((unused)) const int *ipar)
 
 /* force[i] = sum_j rates[i][j] infectious[j], over the other sex. Four sums at once keep the processor busy. */
-static inline void find_force(size_t n, const double *restrict rates, const double *restrict infectious, double *restrict force) {
+static inline void find_force(size_t n, const double *restrict rates, const double *restrict infectious,
+                              double *restrict force) {
     for (size_t i = 0; i < SEXES * n; i++) {
         const double *row = rates + i * n;
         const double *partners = infectious + (i < n ? n : 0);
@@ -27,7 +30,17 @@ static inline void find_force(size_t n, const double *restrict rates, const doub
 
 /* bench_stiff.cfg. rpar: beta C, then the size and the arrival rate of each stratum. */
 DERIVATIVE(stiff_model) {
-    enum { GROUPS = 120, BAND = 12, STRATA = SEXES * GROUPS, S = 0, E = STRATA, A = 2 * E, Y = 3 * E, T = 4 * E, COUNTERS = 5 * E };
+    enum {
+        GROUPS = 120,
+        BAND = 12,
+        STRATA = SEXES * GROUPS,
+        S = 0,
+        E = STRATA,
+        A = 2 * E,
+        Y = 3 * E,
+        T = 4 * E,
+        COUNTERS = 5 * E
+    };
     static const double symptomatic[SEXES] = {0.7, 0.35};
     const double onset = 365.25 / 4;
     const double clearance = 12.0 / 7;
@@ -54,7 +67,8 @@ DERIVATIVE(stiff_model) {
         for (size_t k = 0; k < COUNTERS; k += STRATA) {
             size_t first = sex * GROUPS;
             for (size_t i = first; i < first + BAND; i++) dy[k + i] += arrival[i] * ((k == S) - y[k + i]);
-            for (size_t i = first + BAND; i < first + GROUPS; i++) dy[k + i] += arrival[i] * (y[k + i - BAND] - y[k + i]);
+            for (size_t i = first + BAND; i < first + GROUPS; i++)
+                dy[k + i] += arrival[i] * (y[k + i - BAND] - y[k + i]);
         }
     }
 }
@@ -62,8 +76,9 @@ DERIVATIVE(stiff_model) {
 /* bench_long.cfg. The layers are men, then unvaccinated, protected and unprotected women; each has S, I and R. */
 enum { LEVELS = 4, CELLS = 55 * LEVELS, LONG_GROUPS = 11 * LEVELS, LAYER = 3 * CELLS, SCHOOL = 2 * LEVELS };
 
-static inline double long_layer(const double *restrict y, double *restrict dy, const double *restrict force, const double *restrict size,
-                                const double *restrict arrival, double susceptibility, double entrants) {
+static inline double long_layer(const double *restrict y, double *restrict dy, const double *restrict force,
+                                const double *restrict size, const double *restrict arrival, double susceptibility,
+                                double entrants) {
     double infections = 0;
     for (size_t c = 0; c < CELLS; c++) {
         double infected = susceptibility * force[c] * y[c];
@@ -92,7 +107,8 @@ DERIVATIVE(long_model) {
             for (size_t l = 0; l < LEVELS; l++) {
                 const double *infected = y + CELLS + first + l;
                 infectious[band + l] += share[first + l] * infected[0];
-                infectious[LONG_GROUPS + band + l] += share[CELLS + first + l] * (infected[LAYER] + infected[2 * LAYER] + infected[3 * LAYER]);
+                infectious[LONG_GROUPS + band + l] +=
+                    share[CELLS + first + l] * (infected[LAYER] + infected[2 * LAYER] + infected[3 * LAYER]);
             }
     find_force(LONG_GROUPS, rpar, infectious, force);
     for (size_t band = 0; band < SEXES * LONG_GROUPS; band += LEVELS)
@@ -101,7 +117,8 @@ DERIVATIVE(long_model) {
     dy[4 * LAYER] = long_layer(y, dy, by_cell, size, arrival, 1, 1);
     dy[4 * LAYER + 1] = 0;
     for (size_t layer = 1; layer < 4; layer++)
-        dy[4 * LAYER + 1] += long_layer(y + layer * LAYER, dy + layer * LAYER, by_cell + CELLS, size + CELLS, arrival + CELLS, layer == 2 ? 0.05 : 1, layer == 1);
+        dy[4 * LAYER + 1] += long_layer(y + layer * LAYER, dy + layer * LAYER, by_cell + CELLS, size + CELLS,
+                                        arrival + CELLS, layer == 2 ? 0.05 : 1, layer == 1);
     for (size_t i = 2 * LAYER; i < 3 * LAYER; i++) {
         dy[i] -= y[i] / 30;
         dy[LAYER + i] += y[i] / 30;

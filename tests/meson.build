@@ -1,0 +1,13 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if cmocka.found()
+  foreach name : ['text', 'expressions', 'numerics']
+    test(name, executable('unit_' + name, 'unit' / name + '.c', dependencies: [core_dependency, cmocka]))
+  endforeach
+endif
+
+if get_option('fuzzers')
+  foreach name : ['scanner', 'expression', 'sheet', 'check']
+    executable('fuzz_' + name, 'fuzz' / name + '.c', link_with: commands, dependencies: core_dependency,
+      link_args: '-fsanitize=fuzzer')
+  endforeach
+endif

@@ -1,0 +1,82 @@
+// Vector loops, Krylov methods and quadrature, against sums and spectra known in closed form.
+#include "base/numbers.h"
+#include "solve/krylov.h"
+#include "solve/quadrature.h"
+#include "unit.h"
+
+enum { LENGTH = 60, TERMS = 12 };
+
+static void vector_loops_at_every_length(UNUSED void **state) {
+    double ramp[LENGTH];
+    double out[LENGTH];
+    double factors[TERMS];
+    const double *vectors[TERMS];
+    for (size_t i = 0; i < LENGTH; i++) ramp[i] = -(double)i;
+    for (size_t k = 0; k < TERMS; k++) {
+        factors[k] = (double)k + 1;
+        vectors[k] = ramp;
+    }
+    for (size_t n = 1; n <= LENGTH; n++) {
+        double last = (double)n - 1;
+        assert_close(dot_product(ramp, ramp, n), last * (last + 1) * (2 * last + 1) / 6, 0);
+        assert_close(largest_size(ramp, n), last, 0);
+        for (size_t terms = 0; terms <= TERMS; terms++) {
+            linear_combination(out, factors, vectors, terms, n);
+            assert_close(out[n - 1], -last * (double)(terms * (terms + 1)) / 2, 0);
+        }
+    }
+    ramp[7] = NAN;
+    assert_true(isnan(largest_size(ramp, LENGTH)));
+}
+
+// Tridiagonal, from its three constant diagonals.
+static bool band(void *diagonals, const double *in, double *out) {
+    const double *d = diagonals;
+    for (size_t i = 0; i < LENGTH; i++)
+        out[i] = (i ? d[0] * in[i - 1] : 0) + d[1] * in[i] + (i + 1 < LENGTH ? d[2] * in[i + 1] : 0);
+    return true;
+}
+
+static double dominant(Context *ctx, double *diagonals) {
+    double vector[LENGTH];
+    double value = NAN;
+    for (size_t i = 0; i < LENGTH; i++) vector[i] = 1;
+    assert_true(krylov_dominant(krylov_new(ctx, LENGTH), (Operator){band, diagonals}, vector, 1e-12, &value));
+    return value;
+}
+
+// Like two sexes, the first has its spectrum in pairs of opposite sign.
+static void arnoldi_finds_the_perron_root(void **state) {
+    assert_close(dominant(*state, (double[]){1, 0, 1.1}), 2 * sqrt(1.1) * cos(M_PI / (LENGTH + 1)), 1e-10);
+    assert_close(dominant(*state, (double[]){0, 3, 0}), 3, 1e-13);
+    assert_close(dominant(*state, (double[]){0, 0, 0}), 0, 0);
+}
+
+static void gmres_solves_the_discrete_poisson_equation(void **state) {
+    double ones[LENGTH];
+    double x[LENGTH];
+    double reduction = 1e-12;
+    for (size_t i = 0; i < LENGTH; i++) ones[i] = 1;
+    assert_true(krylov_solve(krylov_new(*state, LENGTH), (Operator){band, (double[]){-1, 2, -1}}, ones, x, &reduction));
+    for (size_t i = 0; i < LENGTH; i++) assert_close(x[i], (double)((i + 1) * (LENGTH - i)) / 2, 1e-8);
+}
+
+static void quadrature_is_exact_for_its_order_on_uneven_steps(void **state) {
+    Quadrature quadrature = quadrature_new(*state, 1);
+    *quadrature_restart(&quadrature, &(double){0}) = 0;
+    for (int step = 1; step <= 9; step++) {
+        double time = step * step / 10.0;
+        *quadrature_next(&quadrature, time) = 6 * pow(time, 5);
+        quadrature_take_step(&quadrature, 5);
+    }
+    double inside = 0;
+    quadrature_at(&quadrature, 7, &inside);
+    assert_close(quadrature.totals[0] - inside, pow(8.1, 6) - pow(7, 6), 1e-7);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {UNIT(vector_loops_at_every_length), UNIT(arnoldi_finds_the_perron_root),
+                                       UNIT(gmres_solves_the_discrete_poisson_equation),
+                                       UNIT(quadrature_is_exact_for_its_order_on_uneven_steps)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
