@@ -389,7 +389,7 @@ def test_bad_files_are_refused(path, pattern, replacement, message):
     (TRACING, "dimension=cases", "has another column called 'cases'"),
     (SURVEY, "outside_partner_rat=2", "unknown setting 'outside_partner_rat'; did you mean 'outside_partner_rate'?"),
     (SURVEY, "outside_partner_rate=-1", "is -1, below its bound; it must be at least 1,"),
-    (SURVEY, "outside_partner_rate=1e300", "to 1e+12"),
+    (SURVEY, "outside_partner_rate=1e300", "to 1e+09"),
     (SURVEY, "outside=NA", "which a table takes for a missing name"),
     (SURVEY, "a." * 70 + "a=1", "nested deeper than the limit"),
 ])
