@@ -5,6 +5,7 @@ command_sources += files(
   'estimate.c',
   'fit.c',
   'init.c',
+  'report.c',
   'run.c',
   'steady.c',
   'summary.c',

@@ -1,0 +1,70 @@
+// Figures: a block of numbers with its labels, and the ways to draw one.
+#ifndef STIMIX_REPORT_CHARTS_H
+#define STIMIX_REPORT_CHARTS_H
+
+#include "report/markup.h"
+
+// A value is shown multiplied by `factor`. Saved CSV has the value itself.
+typedef struct {
+    const char *words;
+    double factor;
+} Unit;
+#define PLAIN_UNIT(words) ((Unit){(words), 1})
+#define PERCENT_UNIT ((Unit){"%", 100})
+
+// One side of the block. `name` is its column in CSV.
+typedef struct {
+    const char *name;
+    size_t count;
+    const char *const *labels; // or NULL
+    const double *numbers;     // rising, in place of labels
+} Side;
+static inline Side side_of(const char *name, Names labels) { return (Side){name, labels.count, labels.of, NULL}; }
+
+typedef struct {
+    const char *title, *subtitle;
+    Names about;                // columns that CSV repeats on every row: name, value, name, value...
+    Side panels, rows, columns; // a lone panel needs no side
+    const double *values;       // [panel][row][column]; NaN is missing
+    const char *value_name;     // in CSV; "value" if NULL
+    Unit unit;
+    const char *across, *down; // titles of the horizontal axis, and of a heat map's rows
+} Figure;
+
+// A stretch of the horizontal axis.
+typedef struct {
+    const char *label;
+    double from, to;
+} Span;
+
+typedef struct {
+    const Span *spans;
+    size_t span_count;
+    const char *span_key; // what the lines at their starts mean
+    double least_range;   // of the vertical axis, so that rounding error is not blown up
+    double threshold;     // unless 0, a horizontal rule, which the spans meet at both ends
+} Guides;
+
+// Each row is a line over the numbers of the columns. A row keeps its colour from figure to figure.
+void chart_lines(Text *out, const Figure *figure, Guides guides);
+// A `diverging` scale has white at zero. Others run up to the largest value, or to `least_top`.
+void chart_heat(Text *out, const Figure *figure, bool diverging, double least_top);
+
+// These have one panel, and a mark for each row.
+enum { OBSERVED, FITTED, OBSERVED_LOWER, OBSERVED_UPPER, FIT_COLUMNS };
+void chart_intervals(Text *out, const Figure *figure);
+void chart_scatter(Text *out, const Figure *figure);
+// One column, from -1 to 1.
+void chart_tornado(Text *out, const Figure *figure);
+// Gathers every `stride`th sample into round bins, which become the figure's rows. `middle` is shaded.
+void chart_histogram(Text *out, Figure figure, const double *samples, size_t count, size_t stride, Span middle,
+                     double median);
+
+typedef struct {
+    size_t from, to;
+    bool transmits;
+} Arrow;
+// The rows are the arrows, between boxes that are `infected` or not.
+void chart_diagram(Text *out, const Figure *figure, Names boxes, const double *infected, const Arrow *arrows);
+
+#endif

@@ -1,0 +1,138 @@
+// Who partners whom: each mixing matrix, and how arms differ in it.
+#include "base/numbers.h"
+#include "report/pages/pages.h"
+
+#include <math.h>
+
+static const struct Quantity {
+    const char *option, *title, *column;
+    bool is_share;
+    Unit unit, difference;
+} QUANTITIES[] = {
+    {"shares",
+     "Shares of partnerships",
+     "share",
+     true,
+     {"% of the row's partnerships", 100},
+     {"percentage points", 100}},
+    {"numbers", "Partnerships", "partnerships", false, {"partnerships a year", 1}, {"partnerships a year", 1}},
+};
+
+typedef struct {
+    const Results *results;
+    const MixingView *view;
+    const struct Quantity *quantity;
+} Matrices;
+
+static size_t cell_count(const MixingView *view) { return view->choosers.count * view->partners.count; }
+
+static bool arms_differ(const MixingView *view, size_t a, size_t b) {
+    const double *first = view->partnerships + a * cell_count(view);
+    const double *second = view->partnerships + b * cell_count(view);
+    double noise = 1e-7 * largest_size(first, cell_count(view));
+    for (size_t i = 0; i < cell_count(view); i++)
+        if (fabs(first[i] - second[i]) > noise) return true;
+    return false;
+}
+
+static double *values_of(Context *ctx, Matrices matrices, size_t arm) {
+    size_t cells = cell_count(matrices.view);
+    size_t columns = matrices.view->partners.count;
+    double *values = context_copy(ctx, matrices.view->partnerships + arm * cells, cells, sizeof *values);
+    for (double *row = values; matrices.quantity->is_share && row < values + cells; row += columns) {
+        double total = 0;
+        for (size_t j = 0; j < columns; j++) total += row[j];
+        for (size_t j = 0; j < columns; j++) row[j] = total > 0 ? row[j] / total : NAN;
+    }
+    return values;
+}
+
+static Figure describe(Context *ctx, Matrices matrices, const char *arm, const double *values) {
+    const Dimensions *dimensions = &matrices.results->dimensions;
+    const MixingView *view = matrices.view;
+    const char *by = view->dimension[0] ? view->dimension : "stratum";
+    const char *partner = string_format(ctx, "partner_%s", by);
+    Figure figure = {string_format(ctx, "%s by %s: %s", matrices.quantity->title, by, arm),
+                     string_format(ctx, "After balancing, at time %.10g.",
+                                   matrices.results->times[matrices.results->time_count - 1]),
+                     .rows = side_of(by, view->partners),
+                     .columns = side_of(partner, view->partners),
+                     .values = values,
+                     .value_name = matrices.quantity->column,
+                     .unit = matrices.quantity->unit,
+                     .across = string_format(ctx, "partner's %s", by),
+                     .down = string_format(ctx, "own %s", by)};
+    add_row(ctx, &figure.about, NAMES("arm", arm));
+    if (dimensions->sex != NONE) figure.panels = side_of("sex", dimensions->of[dimensions->sex].levels);
+    return figure;
+}
+
+// The arm's matrix. If `other` is another arm, then that one's too on the same scale, and the difference.
+static void add_view(Page *page, Matrices matrices, size_t arm, size_t other) {
+    if (!view_begin(page)) return;
+    Context *ctx = page->ctx;
+    const char *const *names = matrices.results->arms.of;
+    size_t cells = cell_count(matrices.view);
+    double *own = values_of(ctx, matrices, arm);
+    double *reference = values_of(ctx, matrices, other);
+    double top = 0;
+    for (size_t i = 0; i < cells; i++) top = fmax(top, fmin(fmax(fmax(own[i], reference[i]), 0), 1e99));
+    Figure figure = describe(ctx, matrices, names[other], reference);
+    view_choice(page, "matrix", figure.rows.name);
+    view_choice(page, "show", matrices.quantity->option);
+    if (arm == other && matrices.results->arms.count > 1)
+        figure.subtitle = string_format(ctx, "%s It is the same in every arm.", figure.subtitle);
+    chart_heat(&page->view, &figure, false, top);
+    if (arm != other) {
+        view_choice(page, "arm", names[arm]);
+        figure = describe(ctx, matrices, names[arm], own);
+        chart_heat(&page->view, &figure, false, top);
+        add_scaled(own, -1, reference, cells);
+        figure = describe(ctx, matrices, string_format(ctx, "%s minus %s", names[arm], names[other]), own);
+        figure.unit = matrices.quantity->difference;
+        chart_heat(&page->view, &figure, true, matrices.quantity->is_share ? 1e-3 : 0);
+    }
+    view_end(page);
+}
+
+// An arm is set against its reference, or else the first arm, unless an earlier arm already shows its matrix.
+static void add_views(Page *page, Matrices matrices) {
+    bool any = false;
+    for (size_t arm = 1; arm < matrices.results->arms.count; arm++) {
+        bool is_new = true;
+        for (size_t earlier = 0; is_new && earlier < arm; earlier++) is_new = arms_differ(matrices.view, arm, earlier);
+        size_t other = matrices.results->compare_to[arm];
+        bool differs = arms_differ(matrices.view, arm, other);
+        if (differs || is_new) add_view(page, matrices, arm, differs ? other : 0);
+        any |= differs || is_new;
+    }
+    if (!any) add_view(page, matrices, 0, 0);
+}
+
+bool run_add_mixing(Page *page, const Results *results) {
+    const Dimensions *dimensions = &results->dimensions;
+    size_t sexes = dimensions->sex == NONE ? 1 : dimensions->of[dimensions->sex].levels.count;
+    MixingView *views = NULL;
+    size_t count = 0;
+    if (!results_read_views(page->ctx, results, &views, &count)) return false;
+    bool any = false;
+    for (size_t v = 0; v < count; v++) {
+        if (!store_expect(results->store, views[v].choosers.count == sexes * views[v].partners.count, "partnerships"))
+            return false;
+        any |= views[v].partners.count > 1;
+    }
+    if (!any) return true;
+    // Age is what mixing models most differ in, so its matrix goes first.
+    for (size_t v = 1; v < count && dimensions->age != NONE; v++) {
+        MixingView first = views[0];
+        if (strcmp(views[v].dimension, dimensions->of[dimensions->age].name) != 0) continue;
+        views[0] = views[v];
+        views[v] = first;
+    }
+    section_begin(page, "Mixing", 100);
+    for (size_t q = 0; q < COUNT_OF(QUANTITIES); q++)
+        for (size_t v = 0; v < count; v++)
+            if (views[v].partners.count > 1) add_views(page, (Matrices){results, &views[v], &QUANTITIES[q]});
+    section_end(page);
+    return true;
+}

@@ -1,0 +1,91 @@
+// The page of a run: its checks, the order of its sections, and its flow diagrams.
+#include "report/pages/pages.h"
+
+#include <math.h>
+
+static bool check_run(const Results *results) {
+    Store *store = results->store;
+    for (size_t t = 0; t < results->time_count; t++)
+        store_expect(store, fabs(results->times[t]) <= MAX_YEAR && (!t || results->times[t] > results->times[t - 1]),
+                     "time");
+    for (size_t i = 0; i < results->interventions.count; i++)
+        store_expect(store, isfinite(results->intervention_starts[i]) && isfinite(results->intervention_ends[i]),
+                     "interventions");
+    for (size_t f = 0; f < results->items[PER_FLOW].count; f++)
+        for (size_t end = 0; end < 2; end++) {
+            double at = (end ? results->flow_to : results->flow_from)[f];
+            store_expect(store,
+                         at >= 0 && at < (double)results->items[PER_COMPARTMENT].count && at == floor(at) &&
+                             results->owner[PER_COMPARTMENT][(size_t)at] == results->owner[PER_FLOW][f],
+                         end ? "to" : "from");
+        }
+    for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
+        bool has_compartment = false;
+        for (size_t k = 0; k < results->items[PER_COMPARTMENT].count; k++)
+            has_compartment |= results->owner[PER_COMPARTMENT][k] == i;
+        store_expect(store, has_compartment, "compartment");
+    }
+    return store_sound(store);
+}
+
+static void add_diagram(Page *page, const Results *results, size_t infection) {
+    Context *ctx = page->ctx;
+    Names compartments = results->items[PER_COMPARTMENT];
+    Names boxes = {0};
+    size_t *box_of = NEW(ctx, size_t, compartments.count);
+    double *infected = NEW(ctx, double, compartments.count);
+    for (size_t k = 0; k < compartments.count; k++) {
+        if (results->owner[PER_COMPARTMENT][k] != infection) continue;
+        box_of[k] = boxes.count;
+        infected[boxes.count] = results->infected[k];
+        names_add(ctx, &boxes, results_short_name(compartments.of[k]));
+    }
+    Query query = query_all(ctx, results, CUMULATIVE_FLOW);
+    query.times += query.time_count - 1;
+    query.time_count = 1;
+    Names arms = drawn_arms(results);
+    Names flows = {0};
+    Arrow *arrows = NEW(ctx, Arrow, query.subject_count);
+    double *people = NEW(ctx, double, query.subject_count *arms.count);
+    for (const Subject *flow = query.subjects; flow < query.subjects + query.subject_count; flow++) {
+        size_t f = flow->items[0];
+        if (results->owner[PER_FLOW][f] != infection) continue;
+        arrows[flows.count] = (Arrow){box_of[(size_t)results->flow_from[f]], box_of[(size_t)results->flow_to[f]],
+                                      results->flow_transmits[f] != 0};
+        for (size_t arm = 0; arm < arms.count; arm++)
+            people[flows.count * arms.count + arm] = *query_values(ctx, &query, CUMULATIVE_FLOW, arm, flow);
+        names_add(ctx, &flows, flow->part);
+    }
+    const char *name = results->items[PER_INFECTION].of[infection];
+    chart_diagram(&page->view,
+                  &(Figure){string_format(ctx, "Flows of %s", name), "Entry, exit and ageing are not drawn.",
+                            NAMES("infection", name), .rows = side_of("flow", flows), .columns = side_of("arm", arms),
+                            .values = people, .unit = PLAIN_UNIT("people over the whole run")},
+                  boxes, infected, arrows);
+}
+
+bool run_page(Page *page, Store *store) {
+    Context *ctx = page->ctx;
+    const Results *results = results_read(ctx, store);
+    if (!results || !check_run(results)) return false;
+    const Dimensions *dimensions = &results->dimensions;
+    page_say(page, "lead", "%s, %s and %s%s%s%s, from time %.10g to %.10g.",
+             counted(ctx, results->arms.count, "arm", "arms"),
+             counted(ctx, results->items[PER_INFECTION].count, "infection", "infections"),
+             counted(ctx, dimensions->strata, "stratum", "strata"), dimensions->count ? " (" : "",
+             names_join(ctx, dimensions_names(ctx, dimensions), " × "), dimensions->count ? ")" : "", results->times[0],
+             results->times[results->time_count - 1]);
+    if (results->arms.count > MOST_ARMS) page_say(page, "note", "The charts show the first %d arms.", MOST_ARMS);
+    run_add_finding(page, results);
+    run_add_curves(page, results);
+    section_begin(page, "Natural history", 82);
+    text_add(&page->html, "<div class=\"gallery\">");
+    for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
+        if (!view_begin(page)) continue;
+        add_diagram(page, results, i);
+        view_end(page);
+    }
+    text_add(&page->html, "</div>");
+    section_end(page);
+    return run_add_mixing(page, results);
+}

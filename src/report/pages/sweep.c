@@ -1,0 +1,108 @@
+// The page of a sweep: each output's distribution, and the parameters that drive it.
+#include "analysis/sweep/sweep.h"
+#include "report/pages/pages.h"
+
+#include <math.h>
+
+enum { MOST_BARS = 40 };
+
+static const char *axis_title(Context *ctx, const char *measure) {
+    Unit unit = unit_of(measure);
+    if (!unit.words[0] || string_alike(measure, "reduction")) return unit.words[0] ? unit.words : measure;
+    return string_format(ctx, "%s (%s)", measure, unit.words);
+}
+
+static void add_summary(Page *page, const Draws *draws, const SweepSummary *summary) {
+    Context *ctx = page->ctx;
+    Names cells = {0};
+    for (size_t o = 0; o < draws->outputs.count; o++) {
+        double factor = unit_of(draws->measures.of[o]).factor;
+        Interval interval = summary->intervals[o];
+        add_row(ctx, &cells,
+                NAMES(draws->outputs.of[o], axis_title(ctx, draws->measures.of[o]),
+                      readable(ctx, factor * interval.median, SHOW_NUMBER),
+                      readable(ctx, factor * interval.lower, SHOW_NUMBER),
+                      readable(ctx, factor * interval.upper, SHOW_NUMBER),
+                      string_format(ctx, "%zu", summary->counts[o])));
+    }
+    view_table(page, "Medians and central 95% intervals",
+               NAMES("Output", "Measure", "Median", "Lower", "Upper", "Draws with a value"), cells);
+}
+
+static double strength(double correlation) { return isnan(correlation) ? -1 : fabs(correlation); }
+
+static void add_tornado(Page *page, const Draws *draws, const double *prcc, Names about) {
+    Context *ctx = page->ctx;
+    size_t count = draws->parameters.count;
+    bool *taken = NEW(ctx, bool, count);
+    double values[MOST_BARS];
+    Names labels = {0};
+    while (labels.count < count && labels.count < MOST_BARS) {
+        size_t best = NONE;
+        for (size_t v = 0; v < count; v++)
+            if (!taken[v] && (best == NONE || strength(prcc[v]) > strength(prcc[best]))) best = v;
+        taken[best] = true;
+        values[labels.count] = prcc[best];
+        names_add(ctx, &labels, draws->parameters.of[best]);
+    }
+    chart_tornado(&page->view,
+                  &(Figure){string_format(ctx, "What drives %s", about.of[1]),
+                            labels.count < count
+                                ? string_format(ctx, "The strongest %zu of %zu parameters.", labels.count, count)
+                                : "Each parameter's effect, allowing for the others.",
+                            about, .rows = side_of("parameter", labels), .columns = side_of(NULL, NAMES("prcc")),
+                            .values = values, .unit = PLAIN_UNIT(""), .across = "partial rank correlation"});
+}
+
+static void add_output(Page *page, const Draws *draws, const SweepSummary *summary, size_t o) {
+    Context *ctx = page->ctx;
+    Names about = NAMES("output", draws->outputs.of[o]);
+    if (!summary->counts[o]) {
+        text_printf(&page->view, "<p class=\"note\">No draw gave a value for %s.</p>", escaped(ctx, about.of[1]));
+        return;
+    }
+    Interval interval = summary->intervals[o];
+    size_t infinite = 0;
+    for (size_t row = 0; row < draws->count; row++)
+        infinite += isinf(draws->values[row * draws->outputs.count + o]) != 0;
+    Figure figure = {string_format(ctx, "Distribution of %s", about.of[1]),
+                     string_format(ctx, "Over %s%s.", counted(ctx, summary->counts[o] - infinite, "draw", "draws"),
+                                   infinite ? string_format(ctx, "; it is infinite in %zu more", infinite) : ""),
+                     about, .unit = unit_of(draws->measures.of[o]), .across = axis_title(ctx, draws->measures.of[o])};
+    chart_histogram(&page->view, figure, draws->values + o, draws->count, draws->outputs.count,
+                    (Span){"central 95%", interval.lower, interval.upper}, interval.median);
+    add_tornado(page, draws, summary->prcc + o * draws->parameters.count, about);
+}
+
+bool sweep_page(Page *page, Store *store) {
+    Context *ctx = page->ctx;
+    Draws draws;
+    if (!sweep_read_results(store, &draws)) return false;
+    if (draws.shards)
+        return refuse(ctx, NOWHERE,
+                      "'%s' is only shard %zu/%zu of a sweep; join the shards with 'stimix merge', and report on that",
+                      page->results_path, draws.shard, draws.shards);
+    for (size_t i = 0; i < draws.count * draws.parameters.count; i++)
+        if (!store_expect(store, isfinite(draws.inputs[i]), "inputs")) return false;
+    SweepSummary summary = sweep_summarise(ctx, &draws);
+    size_t failed = 0;
+    for (size_t row = 0; row < draws.count; row++) failed += draws.failed[row] != 0;
+    page_say(page, "lead", "%s of %s.", counted(ctx, draws.count, "draw", "draws"),
+             counted(ctx, draws.parameters.count, "parameter", "parameters"));
+    if (failed)
+        page_say(page, "note", "%s left out.", counted(ctx, failed, "draw failed and is", "draws failed and are"));
+    section_begin(page, "Finding", 10);
+    if (view_begin(page)) {
+        add_summary(page, &draws, &summary);
+        view_end(page);
+    }
+    section_end(page);
+    section_begin(page, "Outputs", 100);
+    for (size_t o = 0; o < draws.outputs.count; o++) {
+        if (!view_begin(page)) continue;
+        add_output(page, &draws, &summary, o);
+        view_end(page);
+    }
+    section_end(page);
+    return true;
+}
