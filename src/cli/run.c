@@ -3,14 +3,29 @@
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/summary.h"
+#include "report/report.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+// The report is drawn from the results' file, so that must be one that can be read back.
+static bool check_report(Context *ctx, const char *results, const char *report) {
+    struct stat about;
+    if (!stat(results, &about) && !S_ISREG(about.st_mode))
+        return refuse(ctx, NOWHERE, "--report needs the results in an ordinary file, not '%s'; change -o", results);
+    if (!strcmp(results, report) || path_same_file(results, report))
+        return refuse(ctx, NOWHERE, "the report would replace the results '%s'; give -o a name ending in .h5", results);
+    return file_check_output(ctx, report);
+}
 
 static bool run(Context *ctx, const Arguments *arguments) {
     double began = seconds_now();
     const Study *study = load_study(ctx, arguments);
     const char *path = option_value(arguments, OPTION_OUTPUT, path_with_ending(ctx, arguments->operands.of[0], ".h5"));
+    const char *report = given(arguments, OPTION_REPORT) ? report_default_path(ctx, path) : NULL;
     ArmChoice arms;
     if (!study || !arms_choose(ctx, study, arguments->options[OPTION_ARM], true, &arms) ||
-        !run_check(ctx, study, arms, path))
+        !run_check(ctx, study, arms, path) || (report && !check_report(ctx, path, report)))
         return false;
     double loading = seconds_now() - began;
     RunLog log;
@@ -25,7 +40,10 @@ static bool run(Context *ctx, const Arguments *arguments) {
         terminal_show_timing("integrate", log.integrate_seconds);
         terminal_show_timing("write", seconds_now() - began);
     }
-    return summary_write(ctx, results, log.steppers, path, arguments->output);
+    if (!summary_write(ctx, results, log.steppers, path, arguments->output)) return false;
+    if (report && !report_write(ctx, path, report)) return false;
+    if (report) output_note(ctx, arguments->output, "\nWrote the report %s. Open it in a browser.", report);
+    return true;
 }
 
 const Command COMMAND_RUN = {
@@ -33,7 +51,7 @@ const Command COMMAND_RUN = {
     "SCENARIO",
     1,
     1,
-    READS_SCENARIO | TAKES(OUTPUT) | TAKES(TIMINGS) | TAKES(CSV),
+    READS_SCENARIO | TAKES(OUTPUT) | TAKES(REPORT) | TAKES(TIMINGS) | TAKES(CSV),
     "run every arm, write the results and print a summary",
     "Runs every arm of the scenario, writes the results as HDF5 and prints a summary. The file takes the scenario's\n"
     "name, in the current folder, unless -o names another. --arm runs one arm and those that it is compared to.",
