@@ -276,6 +276,10 @@ def test_a_large_model_is_thinned_to_under_5_mb_and_says_so():
     assert figures("out.html")["Incidence of x, by age"]["columns"]["labels"][-1] == 10
 
 
+def test_a_matrix_too_large_to_draw_is_mentioned():
+    assert "too many groups to draw" in report_of(grouped([f"g{i}" for i in range(129)])).read_text()
+
+
 def test_views_that_do_not_fit_are_left_out_and_counted():
     infection = sis()["infections"]["x"]
     arms = {f"arm{i}": care(1 + i / 20) for i in range(59)}

@@ -4,11 +4,13 @@ class Chooser {
   constructor(section) {
     const holders = [...section.querySelectorAll(".choice")];
     this.stage = holders[0];
-    this.views = holders.map(holder => ({ choice: { ...holder.dataset }, nodes: [...(holder.content ?? holder).children] }));
+    this.views = holders.map(holder =>
+      ({ choice: { ...holder.dataset }, nodes: [...(holder.content ?? holder).children] }));
     this.names = [...new Set(this.views.flatMap(view => Object.keys(view.choice)))];
     // What was last asked for, which outlasts a view that lacks it.
     this.wanted = { ...this.views[0].choice };
-    this.selects = this.names.map(name => element("select", { name, onchange: event => choose(name, event.target.value) }));
+    this.selects = this.names.map(name =>
+      element("select", { name, onchange: event => choose(name, event.target.value) }));
     this.labels = this.selects.map(select => element("label", {}, select.name, select));
     this.stage.before(element("div", { className: "controls" }, ...this.labels));
     this.show(this.views[0]);

@@ -52,7 +52,8 @@ function figureAsSvg(figure) {
   const [width, height] = [frame.width, frame.height].map(length => Math.ceil(length) + 2 * margin);
   const picture = svgElement("svg",
     { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": getComputedStyle(figure).fontFamily },
-    svgElement("title", {}, figure.querySelector("b").textContent), svgElement("rect", { width, height, fill: "#fff" }));
+    svgElement("title", {}, figure.querySelector("b").textContent),
+    svgElement("rect", { width, height, fill: "#fff" }));
   for (const svg of figure.querySelectorAll("svg")) {
     const box = svg.getBoundingClientRect();
     const { fill, fontSize } = getComputedStyle(svg);

@@ -121,7 +121,10 @@ bool run_add_mixing(Page *page, const Results *results) {
             return false;
         any |= views[v].partners.count > 1;
     }
-    if (!any) return true;
+    // A run stores a matrix for each dimension but sex, and one for whole strata, unless it is too large.
+    size_t others = dimensions->count - (dimensions->sex != NONE);
+    bool missing = count < others + (others > 1);
+    if (!any && !missing) return true;
     // Age is what mixing models most differ in, so its matrix goes first.
     for (size_t v = 1; v < count && dimensions->age != NONE; v++) {
         MixingView first = views[0];
@@ -130,6 +133,8 @@ bool run_add_mixing(Page *page, const Results *results) {
         views[v] = first;
     }
     section_begin(page, "Mixing", 100);
+    if (missing)
+        page_say(page, "note", "A matrix with too many groups to draw is left out. 'stimix mixing' prints it.");
     for (size_t q = 0; q < COUNT_OF(QUANTITIES); q++)
         for (size_t v = 0; v < count; v++)
             if (views[v].partners.count > 1) add_views(page, (Matrices){results, &views[v], &QUANTITIES[q]});
