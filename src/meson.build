@@ -1,6 +1,11 @@
-# The stages, in the order that data flows. Each includes only those before it.
+# embed.process('name.txt') is a source file that defines `const char EMBEDDED_NAME_TXT[]`.
+embed = generator(find_program('../tools/embed'), output: '@PLAINNAME@.c', arguments: ['@INPUT@', '@OUTPUT@'])
+
 library_sources = []
 command_sources = []
-foreach stage : ['base', 'scenario', 'model', 'mixing', 'solve', 'results', 'analysis', 'estimate', 'report', 'api', 'cli']
+# The stages, in the order that data flows. Each includes only those before it.
+foreach stage : [
+  'base', 'scenario', 'model', 'mixing', 'solve', 'results', 'analysis', 'estimate', 'report', 'api', 'cli',
+]
   subdir(stage)
 endforeach

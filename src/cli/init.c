@@ -4,11 +4,11 @@
 
 #include <string.h>
 
+extern const char EMBEDDED_SIS_CFG[], EMBEDDED_HPV_CFG[], EMBEDDED_MIXING_CFG[];
+
 static const struct {
     const char *name, *text;
-} TEMPLATES[] = {
-#include "cli/templates.inc"
-};
+} TEMPLATES[] = {{"sis", EMBEDDED_SIS_CFG}, {"hpv", EMBEDDED_HPV_CFG}, {"mixing", EMBEDDED_MIXING_CFG}};
 
 Names template_names(Context *ctx) {
     Names names = {0};

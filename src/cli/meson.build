@@ -14,7 +14,4 @@ command_sources += files(
   'terminal.c',
 )
 
-# The first is the default of `stimix init`.
-templates = files('../../scenarios/sis.cfg', 'templates/hpv.cfg', 'templates/mixing.cfg')
-command_sources += custom_target(input: templates, output: 'templates.inc', capture: true,
-  command: [find_program('python3'), files('templates/embed.py'), '@INPUT@'])
+command_sources += embed.process('../../scenarios/sis.cfg', 'templates/hpv.cfg', 'templates/mixing.cfg')

@@ -40,10 +40,9 @@ static bool run(Context *ctx, const Arguments *arguments) {
         terminal_show_timing("integrate", log.integrate_seconds);
         terminal_show_timing("write", seconds_now() - began);
     }
-    if (!summary_write(ctx, results, log.steppers, path, arguments->output)) return false;
-    if (report && !report_write(ctx, path, report)) return false;
-    if (report) output_note(ctx, arguments->output, "\nWrote the report %s. Open it in a browser.", report);
-    return true;
+    return summary_write(ctx, results, log.steppers, arguments->output) &&
+           (!report || report_write(ctx, path, report)) &&
+           summary_write_next_steps(ctx, results, path, report, arguments->output);
 }
 
 const Command COMMAND_RUN = {

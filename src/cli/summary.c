@@ -74,18 +74,21 @@ static void add_arms(Context *ctx, const Query *query, size_t infection, Table *
     }
 }
 
-static void write_next_steps(Context *ctx, const Results *results, const char *path, Output output) {
+bool summary_write_next_steps(Context *ctx, const Results *results, const char *path, const char *report,
+                              Output output) {
     const char *file = shell_word(ctx, path);
     double end = results->times[results->time_count - 1];
+    if (report) output_note(ctx, output, "\nWrote the report %s. Open it in a browser.", report);
     output_note(ctx, output, "\nWrote %s. Next:", path);
-    output_note(ctx, output, "  stimix report %s", file);
+    if (!report) output_note(ctx, output, "  stimix report %s", file);
     output_note(ctx, output, "  stimix table %s --measure incidence%s%s --time %.10g", file,
                 results->dimensions.count ? " --by " : "",
                 results->dimensions.count ? results->dimensions.of[0].name : "", end);
     if (results->arms.count > 1) output_note(ctx, output, "  stimix compare %s --time %.10g", file, end);
+    return true;
 }
 
-bool summary_write(Context *ctx, const Results *results, unsigned steppers, const char *path, Output output) {
+bool summary_write(Context *ctx, const Results *results, unsigned steppers, Output output) {
     Query query;
     if (!query_parse(ctx, results, (QueryText){.measure = "incidence"}, &query)) return false;
     double end = results->times[results->time_count - 1];
@@ -104,6 +107,5 @@ bool summary_write(Context *ctx, const Results *results, unsigned steppers, cons
     if (results->arms.count > 1)
         output_note(ctx, output,
                     "\nThe reduction is in incidence at that time; averted counts infections since the start.");
-    write_next_steps(ctx, results, path, output);
     return true;
 }

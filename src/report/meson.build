@@ -1,6 +1,3 @@
-# embed.process('name.txt') is a source file that defines `const char EMBEDDED_NAME_TXT[]`. Later stages may use it.
-embed = generator(find_program('embed'), output: '@PLAINNAME@.c', arguments: ['@INPUT@', '@OUTPUT@'])
-
 library_sources += embed.process('assets/report.css', 'assets/hover.js', 'assets/save.js', 'assets/controls.js')
 library_sources += files(
   'charts/axis.c',

@@ -123,6 +123,31 @@ static void read_history(Store *store, Results *results) {
     results->intervention_ends = required_note(store, "time", "intervention_ends", results->interventions.count);
 }
 
+static bool is_consistent(const Results *results) {
+    Store *store = results->store;
+    for (size_t t = 0; t < results->time_count; t++)
+        store_expect(store, fabs(results->times[t]) <= MAX_YEAR && (!t || results->times[t] > results->times[t - 1]),
+                     "time");
+    for (size_t i = 0; i < results->interventions.count; i++)
+        store_expect(store, isfinite(results->intervention_starts[i]) && isfinite(results->intervention_ends[i]),
+                     "interventions");
+    for (size_t f = 0; f < results->items[PER_FLOW].count; f++)
+        for (size_t end = 0; end < 2; end++) {
+            double at = (end ? results->flow_to : results->flow_from)[f];
+            store_expect(store,
+                         at >= 0 && at < (double)results->items[PER_COMPARTMENT].count && at == floor(at) &&
+                             results->owner[PER_COMPARTMENT][(size_t)at] == results->owner[PER_FLOW][f],
+                         end ? "to" : "from");
+        }
+    for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
+        bool has_compartment = false;
+        for (size_t k = 0; k < results->items[PER_COMPARTMENT].count; k++)
+            has_compartment |= results->owner[PER_COMPARTMENT][k] == i;
+        store_expect(store, has_compartment, "compartment");
+    }
+    return store_sound(store);
+}
+
 const Results *results_read(Context *ctx, Store *store) {
     Results *results = NEW(ctx, Results, 1);
     *results = (Results){.store = store,
@@ -141,7 +166,7 @@ const Results *results_read(Context *ctx, Store *store) {
     }
     read_dimensions(ctx, store, results);
     read_history(store, results);
-    return store_sound(store) ? results : NULL;
+    return store_sound(store) && is_consistent(results) ? results : NULL;
 }
 
 const Results *results_open(Context *ctx, const char *path) {

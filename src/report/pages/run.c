@@ -1,32 +1,7 @@
-// The page of a run: its checks, the order of its sections, and its flow diagrams.
+// The page of a run: the order of its sections, and its flow diagrams.
 #include "report/pages/pages.h"
 
 #include <math.h>
-
-static bool check_run(const Results *results) {
-    Store *store = results->store;
-    for (size_t t = 0; t < results->time_count; t++)
-        store_expect(store, fabs(results->times[t]) <= MAX_YEAR && (!t || results->times[t] > results->times[t - 1]),
-                     "time");
-    for (size_t i = 0; i < results->interventions.count; i++)
-        store_expect(store, isfinite(results->intervention_starts[i]) && isfinite(results->intervention_ends[i]),
-                     "interventions");
-    for (size_t f = 0; f < results->items[PER_FLOW].count; f++)
-        for (size_t end = 0; end < 2; end++) {
-            double at = (end ? results->flow_to : results->flow_from)[f];
-            store_expect(store,
-                         at >= 0 && at < (double)results->items[PER_COMPARTMENT].count && at == floor(at) &&
-                             results->owner[PER_COMPARTMENT][(size_t)at] == results->owner[PER_FLOW][f],
-                         end ? "to" : "from");
-        }
-    for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
-        bool has_compartment = false;
-        for (size_t k = 0; k < results->items[PER_COMPARTMENT].count; k++)
-            has_compartment |= results->owner[PER_COMPARTMENT][k] == i;
-        store_expect(store, has_compartment, "compartment");
-    }
-    return store_sound(store);
-}
 
 static void add_diagram(Page *page, const Results *results, size_t infection) {
     Context *ctx = page->ctx;
@@ -67,7 +42,7 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
 bool run_page(Page *page, Store *store) {
     Context *ctx = page->ctx;
     const Results *results = results_read(ctx, store);
-    if (!results || !check_run(results)) return false;
+    if (!results) return false;
     const Dimensions *dimensions = &results->dimensions;
     page_say(page, "lead", "%s, %s and %s%s%s%s, from time %.10g to %.10g.",
              counted(ctx, results->arms.count, "arm", "arms"),
