@@ -90,6 +90,11 @@ def test_london_finds_the_best_optimum(seed):
     assert "-104.495" in done.stdout and done.stdout.count("bound") == 3 and "2,178.9" in done.stdout
 
 
+def test_londons_second_optimum():
+    found = estimates(LONDON_FIT, "--set", "fit.vary.trust_men.min=0.7")
+    assert found["log_likelihood"] == pytest.approx(-79.14, abs=0.005)
+
+
 def test_a_fit_does_not_depend_on_the_threads():
     files = []
     for threads in 1, 3:
