@@ -122,6 +122,11 @@ def test_paths_with_spaces_and_accents_in_any_locale(clean, monkeypatch):
     assert numbers(folder="mes modèles") == clean
 
 
+def test_a_header_may_have_spaces_for_underscores():
+    write("rates.csv", "Partner Rate\n16\n")
+    assert run(sis(parameters={"partners": {"csv": "rates.csv", "column": "partner_rate"}}))["r0"] == pytest.approx(4)
+
+
 def test_integers_of_any_size():
     write("scenario.cfg", scenario(sis()).read_text().replace("1000.0", "8000000000"))
     assert run("scenario.cfg")["population"] == pytest.approx(8e9)

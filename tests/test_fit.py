@@ -134,6 +134,14 @@ def test_recalibration_brings_the_revised_matrix_closer():
     assert gap("fitted.cfg") < 0.9 * gap(source)
 
 
+def test_a_misspelt_level_is_refused_and_a_foreign_one_is_left_out():
+    sexes = {"population": {"dimensions": {"sex": {"levels": ["male", "female"]}}}}
+    assert "did you mean 'male'?" in refusal("fit", scenario(merged(one_target("sex,count,n\nmael,3,10"), sexes)))
+    source = scenario(merged(one_target("sex,count,n\nmale,3,10\nTotal,9,10"), sexes))
+    assert "data.csv:3: warning: this row is ignored" in stimix("check", source).stderr
+    assert estimates(source)["beta"] == pytest.approx(0.25 / 0.7)
+
+
 def test_a_box_with_no_endemic_point_says_so():
     settings = one_target("count,n\n30,100", vary={"beta": {"min": 0, "max": 0.1}})
     assert "R0 is only 0.4" in stimix("fit", scenario(settings), status=1).stderr

@@ -76,6 +76,14 @@ const char *csv_cell(const Csv *csv, size_t row, size_t column) {
     return column < csv->row[row].cells ? csv->pool + csv->cell_starts[csv->row[row].first_cell + column] : "";
 }
 
+// The expected name that a header's cell stands for, as "Partner Rate" does for partner_rate, or NULL.
+static const char *expected_name(Context *ctx, Names expected, const char *cell) {
+    if (names_find_alike(expected, cell) != NONE) return cell;
+    if (!strchr(cell, ' ')) return NULL;
+    const char *joined = names_join(ctx, names_split(ctx, cell, ' '), "_");
+    return names_find_alike(expected, joined) != NONE ? joined : NULL;
+}
+
 // Expected names count most. Among lines with none, the widest is the likeliest header.
 static size_t header_score(Context *ctx, const char *line, size_t length, char delimiter, Names expected) {
     Mark mark = context_mark(ctx);
@@ -84,7 +92,7 @@ static size_t header_score(Context *ctx, const char *line, size_t length, char d
     if (!split(ctx, &trial, line, length, 1) && trial.rows && trial.row[0].cells <= MOST_COLUMNS)
         for (size_t column = 0; column < trial.row[0].cells; column++) {
             const char *cell = csv_cell(&trial, 0, column);
-            score += (cell[0] != '\0') + (names_find_alike(expected, cell) != NONE ? (size_t)MOST_COLUMNS : 0);
+            score += (cell[0] != '\0') + (expected_name(ctx, expected, cell) ? (size_t)MOST_COLUMNS : 0);
         }
     context_release(ctx, mark);
     return score;
@@ -112,10 +120,10 @@ static const char *find_header(Context *ctx, Csv *csv, Names expected) {
 
 static bool take_header(Context *ctx, Csv *csv, Names expected) {
     for (size_t column = 0; column < csv->row[0].cells; column++) {
-        const char *name = csv_cell(csv, 0, column);
-        if (names_find_alike(expected, name) != NONE && csv_column(csv, name) != NONE)
+        const char *name = expected_name(ctx, expected, csv_cell(csv, 0, column));
+        if (name && csv_column(csv, name) != NONE)
             return refuse(ctx, csv_header_origin(csv), "the column '%s' appears twice; keep one", name);
-        names_add(ctx, &csv->columns, name);
+        names_add(ctx, &csv->columns, name ? name : csv_cell(csv, 0, column));
     }
     while (csv->columns.count > 1 && !csv->columns.of[csv->columns.count - 1][0]) csv->columns.count--;
     csv->row++;

@@ -111,7 +111,8 @@ static bool read_strata(Context *ctx, const Sheet *sheet, size_t row, Row *out) 
         size_t level = dimension_find_level(dimension, cell);
         if (level == NONE && csv_is_missing(cell))
             return refuse(ctx, origin, "'%s' is empty or NA in this row; name a level in every row", dimension->name);
-        if (level == NONE && !dimension->edges) {
+        // A slip in a name is refused below, since a fit without that row would be a different fit.
+        if (level == NONE && !dimension->edges && !names_nearest(dimension->levels, cell)) {
             warn(ctx, origin, "this row is ignored: '%s' is not a level of '%s'; %s", cell, dimension->name,
                  names_advice(ctx, dimension->levels, cell));
             return true;
