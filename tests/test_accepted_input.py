@@ -61,13 +61,35 @@ SHEETS = ENCODINGS | {
     "capitals": str.upper,
     "empty columns": each_line(lambda _, line: line + ",,"),
 }
-CELLS = [("1234567", '"1,234,567"'), ("2500", '"2,500"'), ("2500", "2 500"), ("20000", "2E+04"), ("0.78", "78%"),
-         ("0.625", "62.5 %"), ("15-19", "15–19"), ("15-19", "15 to 19"), ("15-19", "15 - 19 years"),
-         ("15-19", '"[15,20)"'), ("60-64", "60+")]
-TYPING = [("[8.0, 4.5]", "[8, 4.5]"), ("[8.0, 4.5]", "(8, 4.5, )"), ("65]", "65,]"), (" = ", ": "), (";\n", "\n"),
-          ('"nold"', '"NOLD"'), ('"bdf"', '"BDF"'), ('"01"', "01"), ("rate = 1.0", 'rate = "1 / 12 Months"'),
-          ("rate = 1.0", "rate = 1L"), ("rate = 1.0", 'rate = "1 / 365.25 days"'), ('infected = "I"', 'infected = ["I"]'),
-          ("0.1;", "/* a\ncomment */ .1; // another"), ("  ", "\u00a0\t")]
+CELLS = [
+    ("1234567", '"1,234,567"'),
+    ("2500", '"2,500"'),
+    ("2500", "2 500"),
+    ("20000", "2E+04"),
+    ("0.78", "78%"),
+    ("0.625", "62.5 %"),
+    ("15-19", "15–19"),
+    ("15-19", "15 to 19"),
+    ("15-19", "15 - 19 years"),
+    ("15-19", '"[15,20)"'),
+    ("60-64", "60+"),
+]
+TYPING = [
+    ("[8.0, 4.5]", "[8, 4.5]"),
+    ("[8.0, 4.5]", "(8, 4.5, )"),
+    ("65]", "65,]"),
+    (" = ", ": "),
+    (";\n", "\n"),
+    ('"nold"', '"NOLD"'),
+    ('"bdf"', '"BDF"'),
+    ('"01"', "01"),
+    ("rate = 1.0", 'rate = "1 / 12 Months"'),
+    ("rate = 1.0", "rate = 1L"),
+    ("rate = 1.0", 'rate = "1 / 365.25 days"'),
+    ('infected = "I"', 'infected = ["I"]'),
+    ("0.1;", "/* a\ncomment */ .1; // another"),
+    ("  ", "\u00a0\t"),
+]
 
 
 def numbers(text=CLEAN, census=CENSUS, beta=BETA, folder="."):
@@ -108,11 +130,16 @@ def test_typed_cells(old, new, clean):
 def test_saved_targets_and_draws(form):
     write("data.csv", SHEETS[form]("place,count,n\nZürich,30,100.5\n01,30,99.5\n"))
     write("draws.csv", SHEETS[form]("beta,gamma\n0.5,0.9\n0.25,1.9\n1,0.4\n"))
-    source = scenario(sis(
-        population={"dimensions": {"place": {"levels": ["Zürich", "01"]}}},
-        fit={"vary": {"beta": {"min": 0, "max": 1}},
-             "targets": {"t": {"measure": "prevalence", "csv": "data.csv", "likelihood": "binomial"}}},
-        sweep={"method": "table", "csv": "draws.csv", "outputs": {"r0": {"measure": "r0"}}}))
+    source = scenario(
+        sis(
+            population={"dimensions": {"place": {"levels": ["Zürich", "01"]}}},
+            fit={
+                "vary": {"beta": {"min": 0, "max": 1}},
+                "targets": {"t": {"measure": "prevalence", "csv": "data.csv", "likelihood": "binomial"}},
+            },
+            sweep={"method": "table", "csv": "draws.csv", "outputs": {"r0": {"measure": "r0"}}},
+        )
+    )
     assert column(rows("fit", source), "estimate")[0] == pytest.approx(0.25 / 0.7)
     assert column(rows("sweep", source), "median") == pytest.approx(4)
 
@@ -134,9 +161,12 @@ def test_integers_of_any_size():
 
 def test_levels_are_text_in_any_letter_case():
     write("rates.csv", "code,value\n1,8\n01,16\nÉ,12\n")
-    settings = sis(population={"dimensions": {"code": {"levels": ["01", "1", "é"]}}},
-                   parameters={"partners": {"csv": "rates.csv"}}, mixing={"model": "nold", "assortative": 1},
-                   interventions={"a": {"parameter": "gamma", "add": 0, "where": {"code": "É"}}})
+    settings = sis(
+        population={"dimensions": {"code": {"levels": ["01", "1", "é"]}}},
+        parameters={"partners": {"csv": "rates.csv"}},
+        mixing={"model": "nold", "assortative": 1},
+        interventions={"a": {"parameter": "gamma", "add": 0, "where": {"code": "É"}}},
+    )
     results = run(settings)
     assert results["prevalence"][0, 0, 0] == pytest.approx([0.75, 0.5, 2 / 3])
     assert results["reached"][0, 0] == pytest.approx([0, 0, 1000 / 3])
@@ -145,8 +175,13 @@ def test_levels_are_text_in_any_letter_case():
 def test_text_stays_text():
     labels = ['=SUM(A1) <b>&"%s%n', "-2\n中文\x1b[31m", "@a,b\\", "+x"]
     title = '</script>"%s\n\x1b]0;x\x07'
-    source = scenario(sis(title=title, population={"dimensions": {"g": {"levels": labels}}},
-                          parameters={"beta": table("g", [0.5] * 4)}))
+    source = scenario(
+        sis(
+            title=title,
+            population={"dimensions": {"g": {"levels": labels}}},
+            parameters={"beta": table("g", [0.5] * 4)},
+        )
+    )
     printed = stimix("run", source, "-o", "out.h5").stdout + stimix("table", "out.h5", "--by", "g").stdout
     assert "\x1b" not in printed and '</script>"%s\\n\\x1b' in printed and "-2\\n中文" in printed
     assert list(load("out.h5")["g"]) == labels

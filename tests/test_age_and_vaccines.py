@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from harness import (SCENARIOS, assert_accurate, column, merged, rows, run, scenario, sis, stimix, table, write)
+from harness import SCENARIOS, assert_accurate, column, merged, rows, run, scenario, sis, stimix, table, write
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
@@ -45,8 +45,13 @@ def test_cohort_r0_is_where_the_yearly_map_stops_growing():
 @AGEING
 @pytest.mark.parametrize("r0", [1.001, 1.5, 20])
 def test_the_equilibrium_with_age_stays_put(ageing, r0):
-    settings = aged(ageing, [10, 15, 20], parameters={"partners": table("age", [2, 9])}, time={"end": 3000, "step": 500},
-                    solver={"rtol": 1e-10, "atol": 1e-16})
+    settings = aged(
+        ageing,
+        [10, 15, 20],
+        parameters={"partners": table("age", [2, 9])},
+        time={"end": 3000, "step": 500},
+        solver={"rtol": 1e-10, "atol": 1e-16},
+    )
     settings["parameters"]["beta"] *= r0 / column(rows("equilibrium", scenario(settings)), "r0")[0]
     results = run(settings)
     assert results["r0"] == pytest.approx(r0, rel=1e-7)
@@ -64,7 +69,9 @@ def test_a_perfect_vaccine_at_entry(coverage):
 @pytest.mark.parametrize("path", ["interventions.dose.coverage", "arms.a.interventions.dose.coverage"])
 def test_the_critical_coverage(path):
     programme = dose(at_entry=True, coverage=0.1, start=0)
-    settings = sis(parameters={"partners": 20}, vaccines=PERFECT, arms={"a": {"interventions": programme["interventions"]}})
+    settings = sis(
+        parameters={"partners": 20}, vaccines=PERFECT, arms={"a": {"interventions": programme["interventions"]}}
+    )
     found = rows("threshold", scenario(settings), path, "--between", "0,1", "--at", 5)
     assert [row["arm"] for row in found] == ["a"]
     assert column(found, "value") == pytest.approx(1 - 1 / 5, rel=1e-8)
@@ -100,7 +107,9 @@ def test_doses_at_entry_campaigns_and_pulses():
     closed = {"exit_rate": 0}
     campaign = run(sis(population=closed, **dose(coverage=0.75, start=2, end=4)))
     assert_accurate(campaign["vaccinated"][0], np.interp(time, [2, 3, 4], [0, 0.5, 0.75]))
-    twice = merged(dose(coverage=0.5, start=0), {"interventions": {"b": {"vaccine": "shot", "coverage": 0.5, "start": 10}}})
+    twice = merged(
+        dose(coverage=0.5, start=0), {"interventions": {"b": {"vaccine": "shot", "coverage": 0.5, "start": 10}}}
+    )
     pulses = run(sis(population=closed, **twice))
     assert pulses["doses"][0] == pytest.approx([500] * 10 + [750])
 
@@ -124,20 +133,35 @@ def test_nothing_is_negative_or_lost_on_the_way_to_elimination(ageing, method):
 def test_coverage_from_a_csv_by_time_and_sex():
     write("uptake.csv", "time,sex,value\n4,f,60%\n0,f,20%\n0,m,0\n4,m,10%\n")
     series = {"csv": "uptake.csv", "interpolate": "linear"}
-    results = run(sis(population={"dimensions": {"sex": {"levels": ["m", "f"]}}}, **dose(at_entry=True, coverage=series)))
+    results = run(
+        sis(population={"dimensions": {"sex": {"levels": ["m", "f"]}}}, **dose(at_entry=True, coverage=series))
+    )
     assert_accurate(results["doses"][0, -1], 50 * np.array([0.05 * 4 + 0.1 * 6, 0.4 * 4 + 0.6 * 6]))
 
 
 def test_the_hpv_study_figures():
     results = run(HPV)
-    falls = rows("compare", "out.h5", "--arm", "vaccinated", "--infection", "hpv16", "--by", "sex", "--standardise",
-                 "--time", "2010,2020,2050")
+    falls = rows(
+        "compare",
+        "out.h5",
+        "--arm",
+        "vaccinated",
+        "--infection",
+        "hpv16",
+        "--by",
+        "sex",
+        "--standardise",
+        "--time",
+        "2010,2020,2050",
+    )
     assert 100 * column(falls, "reduction") == pytest.approx([27.6, 43.7, 62.6, 73.5, 78.7, 89.9], abs=0.05)
     people = results["population"][0, 0, 1]
     women = (results["prevalence"][:, :, 0, 1] * people).sum(axis=2) / people.sum(axis=0)
     change = np.abs(women[2] / women[0] - 1).max(axis=1)
     assert change[:2] == pytest.approx([0.01, 0.07], abs=0.005)
-    swapped = rows("equilibrium", HPV, "--arm", "baseline", "--by", "sex,age", "--set", 'mixing.order=["activity","age"]')
+    swapped = rows(
+        "equilibrium", HPV, "--arm", "baseline", "--by", "sex,age", "--set", 'mixing.order=["activity","age"]'
+    )
     hpv18 = column([row for row in swapped if (row["infection"], row["sex"]) == ("hpv18", "female")], "prevalence")
     assert np.abs(hpv18 / women[0, 1] - 1).max() == pytest.approx(0.14, abs=0.005)
     moved = stimix("mixing", HPV, "--arm", "revised", "--against", "baseline", "--by", "activity").stdout

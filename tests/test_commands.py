@@ -9,17 +9,48 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from harness import (DATA, FASTER_CARE, LONDON, MEASURES, ROOT, STIMIX, column, merged, refusal, rows, run, scenario,
-                     sis, stimix, table, write)
+from harness import (
+    DATA,
+    FASTER_CARE,
+    LONDON,
+    MEASURES,
+    ROOT,
+    STIMIX,
+    column,
+    merged,
+    refusal,
+    rows,
+    run,
+    scenario,
+    sis,
+    stimix,
+    table,
+    write,
+)
 
-COMMANDS = ["run", "check", "equilibrium", "threshold", "mixing", "table", "compare", "report", "fit", "sweep", "merge",
-            "estimate", "init"]
+COMMANDS = [
+    "run",
+    "check",
+    "equilibrium",
+    "threshold",
+    "mixing",
+    "table",
+    "compare",
+    "report",
+    "fit",
+    "sweep",
+    "merge",
+    "estimate",
+    "init",
+]
 
 
 def two_infections():
     """Prevalence is 1/2 and 3/4 in the baseline, and the arm gives a perfect vaccine against x to a quarter."""
-    settings = sis(vaccines={"shot": {"efficacy": {"x": 1}}},
-                   arms={"a": {"interventions": {"dose": {"vaccine": "shot", "coverage": 0.25, "start": 1}}}})
+    settings = sis(
+        vaccines={"shot": {"efficacy": {"x": 1}}},
+        arms={"a": {"interventions": {"dose": {"vaccine": "shot", "coverage": 0.25, "start": 1}}}},
+    )
     settings["infections"]["y"] = merged(settings["infections"]["x"], {"flows": {"infection": {"transmission": 1}}})
     return settings
 
@@ -35,15 +66,30 @@ def test_the_version_is_the_builds():
     assert stimix("--version").stdout == f"stimix {version}\n"
 
 
-@pytest.mark.parametrize(("words", "message"), [
-    ([], "name a command"), (["rnu"], "did you mean 'run'?"), (["a.cfg"], "stimix run a.cfg"), (["run"], "needs SCENARIO"),
-    (["run", LONDON, "--tread", 1], "did you mean '--threads'?"), (["run", LONDON, "--threads", 0], "whole number"),
-    (["run", LONDON, "--set"], "needs a value"), (["run", LONDON, "--set", "duration=3", "months"], "put quotes"),
-    (["run", LONDON], "needs 'time'"), (["mixing", LONDON, "--by", "ethnicty"], "did you mean 'ethnicity'?"),
-    (["equilibrium", LONDON, "--at", "soon"], "takes a time"), (["run", FASTER_CARE, "--arm", "targetd"], "'targeted'?"),
-    (["run", FASTER_CARE, "--set", "duraton=1"], "--set:1: error: unknown parameter 'duraton'; did you mean 'duration'?"),
-    (["run", FASTER_CARE, "--set", "interventions.faster_care.coverage=1"], "write arms.everyone.interventions"),
-    (["threshold", LONDON, "duration"], "--between"), (["table", LONDON], "not a stimix results file")])
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([], "name a command"),
+        (["rnu"], "did you mean 'run'?"),
+        (["a.cfg"], "stimix run a.cfg"),
+        (["run"], "needs SCENARIO"),
+        (["run", LONDON, "--tread", 1], "did you mean '--threads'?"),
+        (["run", LONDON, "--threads", 0], "whole number"),
+        (["run", LONDON, "--set"], "needs a value"),
+        (["run", LONDON, "--set", "duration=3", "months"], "put quotes"),
+        (["run", LONDON], "needs 'time'"),
+        (["mixing", LONDON, "--by", "ethnicty"], "did you mean 'ethnicity'?"),
+        (["equilibrium", LONDON, "--at", "soon"], "takes a time"),
+        (["run", FASTER_CARE, "--arm", "targetd"], "'targeted'?"),
+        (
+            ["run", FASTER_CARE, "--set", "duraton=1"],
+            "--set:1: error: unknown parameter 'duraton'; did you mean 'duration'?",
+        ),
+        (["run", FASTER_CARE, "--set", "interventions.faster_care.coverage=1"], "write arms.everyone.interventions"),
+        (["threshold", LONDON, "duration"], "--between"),
+        (["table", LONDON], "not a stimix results file"),
+    ],
+)
 def test_bad_usage(words, message):
     assert message in refusal(*words)
 
@@ -58,8 +104,12 @@ def test_the_summary_and_the_default_file():
 
 def on_a_terminal(*words, **environment):
     leader, follower = pty.openpty()
-    process = subprocess.Popen([STIMIX, *map(str, words)], stdout=follower, stderr=follower,
-                               env=merged(dict(os.environ), {"TERM": "xterm", "NO_COLOR": None} | environment))
+    process = subprocess.Popen(
+        [STIMIX, *map(str, words)],
+        stdout=follower,
+        stderr=follower,
+        env=merged(dict(os.environ), {"TERM": "xterm", "NO_COLOR": None} | environment),
+    )
     os.close(follower)
     return process, os.fdopen(leader, "rb", buffering=0)
 
@@ -82,8 +132,16 @@ def test_a_terminal_gets_curves_and_colour_unless_it_refuses(environment, colour
 
 def test_long_work_shows_a_bar_and_stops_at_a_signal():
     write("out.h5", "earlier")
-    process, screen = on_a_terminal("sweep", FASTER_CARE.with_name("london_uncertainty.cfg"), "-o", "out.h5",
-                                    "--set", "sweep.samples=1000000", "--threads", 1)
+    process, screen = on_a_terminal(
+        "sweep",
+        FASTER_CARE.with_name("london_uncertainty.cfg"),
+        "-o",
+        "out.h5",
+        "--set",
+        "sweep.samples=1000000",
+        "--threads",
+        1,
+    )
     with screen:
         assert re.search(r"sweeping +\[[#-]+\] +\d+% +\d+:\d\d left", read_until(screen, b" left"))
         process.terminate()
@@ -93,8 +151,13 @@ def test_long_work_shows_a_bar_and_stops_at_a_signal():
 
 def test_every_axis_is_named_and_labelled():
     run(FASTER_CARE)
-    own = {"prevalence": ["infection"], "incidence": ["infection"], "cumulative_infections": ["infection"],
-           "people": ["compartment"], "cumulative_flow": ["flow"]}
+    own = {
+        "prevalence": ["infection"],
+        "incidence": ["infection"],
+        "cumulative_infections": ["infection"],
+        "people": ["compartment"],
+        "cumulative_flow": ["flow"],
+    }
     with h5py.File("out.h5") as file:
         for name in MEASURES:
             axes = ["arm", *own.get(name, []), "time", "sex", "ethnicity", "activity"]
@@ -123,11 +186,22 @@ def test_a_file_of_format_version_1_still_opens():
 def test_tables_sum_infections_and_compare_arms():
     results = run(two_infections())
     found = rows("table", "out.h5", "--measure", "incidence", "--time", 0, "--arm", "baseline")
-    assert [list(row.values()) for row in found] == [["baseline", name, "0", value] for name, value in
-                                                     [("x", "1"), ("y", "1.5"), ("all", "2.5")]]
+    assert [list(row.values()) for row in found] == [
+        ["baseline", name, "0", value] for name, value in [("x", "1"), ("y", "1.5"), ("all", "2.5")]
+    ]
     effect = rows("compare", "out.h5", "--time", "0,1,10", "--infection", "x+y")
-    assert list(effect[0]) == ["arm", "against", "infection", "time", "value", "reference", "reduction", "averted",
-                               "reached_per_case", "doses_per_case"]
+    assert list(effect[0]) == [
+        "arm",
+        "against",
+        "infection",
+        "time",
+        "value",
+        "reference",
+        "reduction",
+        "averted",
+        "reached_per_case",
+        "doses_per_case",
+    ]
     assert column(effect[:2], "reduction") == pytest.approx([0, 0.1], abs=1e-7)
     assert [row["doses_per_case"] for row in effect[:2]] == ["", ""]
     averted = -np.diff(results["cumulative_infections"][:, :, -1].sum(axis=1))[0]
@@ -141,8 +215,13 @@ def test_tables_sum_infections_and_compare_arms():
 
 def test_means_are_weighted_by_people_or_by_the_standard():
     dimensions = {"age": {"bands": [10, 20, 30, 40], "shares": [0.5, 0.3, 0.2]}}
-    run(sis(population={"dimensions": dimensions}, infections={"x": {"initial": {"I": table("age", [0.1, 0.2, 0.6])}}},
-            output={"standard_population": table("age", [1, 1, 2])}))
+    run(
+        sis(
+            population={"dimensions": dimensions},
+            infections={"x": {"initial": {"I": table("age", [0.1, 0.2, 0.6])}}},
+            output={"standard_population": table("age", [1, 1, 2])},
+        )
+    )
 
     def value(*flags):
         return column(rows("table", "out.h5", "--time", 0, *flags), "value")
@@ -157,8 +236,11 @@ def test_layers_merge_groups_and_replace_tables():
     scenario(sis(population={"dimensions": sexes}, parameters={"beta": table("sex", [0.5, 0.5])}), "models/base.cfg")
     write("models/beta.csv", "value\n0.75\n")
     write("models/more.cfg", 'parameters = { beta = { csv = "beta.csv"; }; partners = 1; };')
-    arms = {"slow": {"parameters": {"gamma": 0.9}, "compare_to": "busy"}, "busy": {"parameters": {"partners": 16}},
-            "both": {"extends": ["slow", "busy"]}}
+    arms = {
+        "slow": {"parameters": {"gamma": 0.9}, "compare_to": "busy"},
+        "busy": {"parameters": {"partners": 16}},
+        "both": {"extends": ["slow", "busy"]},
+    }
     results = run({"extends": ["models/base.cfg", "models/more.cfg"], "arms": arms}, "--set", "partners=2 * 4")
     assert results["r0"].ravel() == pytest.approx([3, 6, 6, 12])
     assert [row["against"] for row in rows("compare", "out.h5", "--time", 0)] == ["busy", "baseline", "baseline"]
@@ -166,7 +248,9 @@ def test_layers_merge_groups_and_replace_tables():
 
 
 def test_each_stage_includes_only_earlier_ones():
-    stages = re.findall(r"'(\w+)'", re.search(r"foreach stage : \[(.*?)\]", (ROOT / "src/meson.build").read_text(), re.S)[1])
+    stages = re.findall(
+        r"'(\w+)'", re.search(r"foreach stage : \[(.*?)\]", (ROOT / "src/meson.build").read_text(), re.S)[1]
+    )
     homes = {"libconfig": "scenario", "sundials": "solve", "cvode": "solve", "arkode": "solve", "hdf5": "results"}
     for path in (ROOT / "src").glob("*/**/*.[ch]"):
         stage = path.relative_to(ROOT / "src").parts[0]

@@ -23,10 +23,20 @@ def shell(script, **environment):
         shutil.copytree(ROOT / name, name, dirs_exist_ok=True)
     if not os.path.exists("build"):
         os.symlink(BUILD, "build")
-    environment |= {"PATH": f"{BUILD}:{os.environ['PATH']}", "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_MCA_btl": "self,vader",
-                    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1"}
-    done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True,
-                          env=os.environ | environment, timeout=200)
+    environment |= {
+        "PATH": f"{BUILD}:{os.environ['PATH']}",
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_MCA_btl": "self,vader",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    }
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script],
+        capture_output=True,
+        text=True,
+        env=os.environ | environment,
+        timeout=200,
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -46,17 +56,24 @@ def test_links_lead_somewhere_and_fragments_hold_only_real_settings(page):
     for path, anchor in re.findall(r"\]\(([\w./]*)#?([\w-]*)\)", page.read_text()):
         target = page.parent / path if path else page
         headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-        assert not anchor or anchor in [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings]
+        assert not anchor or anchor in [
+            re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
+        ]
     for kind, name, text in blocks(page):
         if kind == "cfg" and not name:
-            messages = subprocess.run([BUILD / "stimix", "check", write("part.cfg", text)], capture_output=True, text=True)
+            messages = subprocess.run(
+                [BUILD / "stimix", "check", write("part.cfg", text)], capture_output=True, text=True
+            )
             assert not re.search("unknown setting|expected|must be a", messages.stderr)
 
 
 def test_the_slurm_script_as_each_task_would_run_it():
     write("shard.sh", next(text for _, name, text in blocks(ROOT / "docs" / "uncertainty.md") if name == "shard.sh"))
-    printed = shell("for i in 1 2; do SLURM_ARRAY_TASK_ID=$i bash shard.sh; done; stimix merge shard_*.h5 -o sweep.h5",
-                    SLURM_ARRAY_TASK_COUNT="2", SLURM_CPUS_PER_TASK="1")
+    printed = shell(
+        "for i in 1 2; do SLURM_ARRAY_TASK_ID=$i bash shard.sh; done; stimix merge shard_*.h5 -o sweep.h5",
+        SLURM_ARRAY_TASK_COUNT="2",
+        SLURM_CPUS_PER_TASK="1",
+    )
     assert "of 1000 draws" in printed
 
 

@@ -17,7 +17,9 @@ def estimates(*words):
 
 def observations(name, likelihood, key, pairs):
     header, line = ("value,sd", "{0},{1},0.01") if likelihood == "normal" else ("count,n", "{0},{2},1e8")
-    write(name, "\n".join([f"{key},{header}"] + [line.format(label, value, round(1e8 * value)) for label, value in pairs]))
+    write(
+        name, "\n".join([f"{key},{header}"] + [line.format(label, value, round(1e8 * value)) for label, value in pairs])
+    )
     return {"csv": name, "likelihood": likelihood}
 
 
@@ -31,11 +33,19 @@ def one_target(text, likelihood="binomial", vary=None, **target):
 def test_recovery_at_equilibrium_from_a_start_below_the_threshold(likelihood):
     removal = 0.7 + 0.1
     prevalence = 1 - removal / (0.15 * np.array([6, 12]))
-    targets = {"p": {"measure": "prevalence", **observations("p.csv", likelihood, "risk", zip("ab", prevalence))},
-               "i": {"measure": "incidence", "reporting": 0.5,
-                     **observations("i.csv", likelihood, "risk", zip("ab", 0.5 * removal * prevalence))}}
-    settings = sis(**APART, parameters={"partners": table("risk", [6, 12]), "beta": 0.02, "gamma": 10},
-                   fit={"vary": BOX, "targets": targets})
+    targets = {
+        "p": {"measure": "prevalence", **observations("p.csv", likelihood, "risk", zip("ab", prevalence))},
+        "i": {
+            "measure": "incidence",
+            "reporting": 0.5,
+            **observations("i.csv", likelihood, "risk", zip("ab", 0.5 * removal * prevalence)),
+        },
+    }
+    settings = sis(
+        **APART,
+        parameters={"partners": table("risk", [6, 12]), "beta": 0.02, "gamma": 10},
+        fit={"vary": BOX, "targets": targets},
+    )
     found = estimates(scenario(settings))
     assert (found["beta"], found["gamma"]) == pytest.approx((0.15, 0.7), rel=1e-4)
 
@@ -46,14 +56,20 @@ def test_recovery_over_time(likelihood):
     force, growth = 0.4 * 8, 0.4 * 8 - 1.1
     curve = growth / (force + (growth / 0.01 - force) * np.exp(-growth * times))
     target = {"measure": "prevalence", **observations("p.csv", likelihood, "time", zip(times, curve))}
-    found = estimates(scenario(sis(infections={"x": {"initial": {"I": 0.01}}}, fit={"vary": BOX, "targets": {"p": target}})))
+    found = estimates(
+        scenario(sis(infections={"x": {"initial": {"I": 0.01}}}, fit={"vary": BOX, "targets": {"p": target}}))
+    )
     assert (found["beta"], found["gamma"]) == pytest.approx((0.4, 1), rel=1e-4)
 
 
-@pytest.mark.parametrize(("likelihood", "text", "at_best"), [
-    ("binomial", "count,n\n30,100", stats.binom.logpmf(30, 100, 0.3)),
-    ("poisson", "count,n\n30,100", stats.poisson.logpmf(30, 30)),
-    ("normal", "value,sd\n0.3,0.02", stats.norm.logpdf(0, scale=0.02))])
+@pytest.mark.parametrize(
+    ("likelihood", "text", "at_best"),
+    [
+        ("binomial", "count,n\n30,100", stats.binom.logpmf(30, 100, 0.3)),
+        ("poisson", "count,n\n30,100", stats.poisson.logpmf(30, 30)),
+        ("normal", "value,sd\n0.3,0.02", stats.norm.logpdf(0, scale=0.02)),
+    ],
+)
 def test_log_likelihoods_have_their_constants(likelihood, text, at_best):
     found = estimates(scenario(one_target(text, likelihood)))
     assert found == pytest.approx({"beta": 0.25 / 0.7, "log_likelihood": at_best}, rel=1e-6)
@@ -121,6 +137,20 @@ def test_a_match_moves_one_arm_and_leaves_the_other():
     assert column(rows("equilibrium", "fitted.cfg"), "r0") == pytest.approx([2, 2], rel=1e-6)
 
 
+def test_arms_that_kept_their_own_values_keep_them_in_the_fitted_scenario():
+    fit = {"vary": {"beta": {"min": 0, "max": 1}}, "targets": {"same": {"measure": "prevalence", "match": "busy"}}}
+    arms = {
+        "busy": {"parameters": {"partners": 12}},
+        "own": {"parameters": {"beta": 1}},
+        "plain": {},
+        "both": {"extends": ["own", "plain"]},
+    }
+    stimix("fit", scenario(sis(fit=fit, arms=arms)), "-o", "fitted.cfg")
+    assert column(rows("equilibrium", "fitted.cfg"), "r0") == pytest.approx([3, 3, 4, 3, 4], rel=1e-6)
+    stimix("fit", "scenario.cfg", "--arm", "plain", "-o", "fitted.cfg")
+    assert column(rows("equilibrium", "fitted.cfg"), "r0") == pytest.approx([2, 3, 4, 3, 4], rel=1e-6)
+
+
 @pytest.mark.plain_build
 def test_recalibration_brings_the_revised_matrix_closer():
     def gap(source):
@@ -147,17 +177,25 @@ def test_a_box_with_no_endemic_point_says_so():
     assert "R0 is only 0.4" in stimix("fit", scenario(settings), status=1).stderr
 
 
-@pytest.mark.parametrize(("text", "change", "message"), [
-    ("count,n\n1,2", {"vary": {"beta": {"min": 1, "max": 1}}}, "scenario.cfg:6: error: 'min' (1) of 'beta' must be below"),
-    ("count,n\n3,2", {}, "data.csv:2: error: 'count' (3) is above 'n' (2)"),
-    ("count,n\n-1,2", {}, "data.csv:2: error: 'count' is -1"),
-    ("count,n\n0,0", {}, "data.csv:2: error: 'n' is 0"),
-    ("count,n\n1,2\n1,3", {}, "the row for everyone is repeated"),
-    ("time,count,n\n11,1,2", {}, "data.csv:2: error: the time 11 is outside the run; it must be from 0 to 10"),
-    ("cases,n\n1,2", {}, "data.csv:1: error: there is no column 'count'"),
-    ("count,n\n1,2", {"vary": {"formula": {"min": 0, "max": 1}}}, "'formula' is not a number"),
-    ("count,n\n1,2", {"vary": {"bta": {"min": 0, "max": 1}}}, "did you mean 'beta'?"),
-    ("count,n\n1,2", {"targets": {"t": {"measure": "doses"}}}, "a binomial target needs a proportion")])
+@pytest.mark.parametrize(
+    ("text", "change", "message"),
+    [
+        (
+            "count,n\n1,2",
+            {"vary": {"beta": {"min": 1, "max": 1}}},
+            "scenario.cfg:6: error: 'min' (1) of 'beta' must be below",
+        ),
+        ("count,n\n3,2", {}, "data.csv:2: error: 'count' (3) is above 'n' (2)"),
+        ("count,n\n-1,2", {}, "data.csv:2: error: 'count' is -1"),
+        ("count,n\n0,0", {}, "data.csv:2: error: 'n' is 0"),
+        ("count,n\n1,2\n1,3", {}, "the row for everyone is repeated"),
+        ("time,count,n\n11,1,2", {}, "data.csv:2: error: the time 11 is outside the run; it must be from 0 to 10"),
+        ("cases,n\n1,2", {}, "data.csv:1: error: there is no column 'count'"),
+        ("count,n\n1,2", {"vary": {"formula": {"min": 0, "max": 1}}}, "'formula' is not a number"),
+        ("count,n\n1,2", {"vary": {"bta": {"min": 0, "max": 1}}}, "did you mean 'beta'?"),
+        ("count,n\n1,2", {"targets": {"t": {"measure": "doses"}}}, "a binomial target needs a proportion"),
+    ],
+)
 def test_bad_fits(text, change, message):
     source = scenario(merged(one_target(text), {"fit": change, "parameters": {"formula": "2 * beta"}}))
     assert message in refusal("fit", source) and message in refusal("check", source)

@@ -52,7 +52,11 @@ class Equations:
         """K and w for each partner's level, and R."""
         given, own = self.mixing["dimensions"][name], self.levels[name][i]
         reserved = given["matrix"]["values"][own].copy()
-        offsets = {0: given["assortative"]["values"][own], -1: given["younger"][0], **dict(enumerate(given["older"], 1))}
+        offsets = {
+            0: given["assortative"]["values"][own],
+            -1: given["younger"][0],
+            **dict(enumerate(given["older"], 1)),
+        }
         for offset, share in offsets.items():
             if 0 <= own + offset < reserved.size:
                 reserved[own + offset] += share
@@ -63,7 +67,9 @@ class Equations:
         for name in self.levels:
             reserved, weights, chance = self.preference(name, i)
             offered = weights * self.offers * self.possible[i]
-            product *= reserved[j] + chance * (offered @ self.alike(j, before + [name])) / (offered @ self.alike(j, before))
+            product *= reserved[j] + chance * (offered @ self.alike(j, before + [name])) / (
+                offered @ self.alike(j, before)
+            )
             before += [name] * conditional
         return product
 
@@ -123,8 +129,13 @@ def test_each_balancing_follows_its_equation(seed, method):
         block = np.ix_(female, ~female) if two_sexes else np.s_[:]
         assert np.linalg.matrix_rank(found[block] / geometric[block], tol=1e-7) == 1
         return
-    wanted = {"geometric": geometric, "arithmetic": theta * demand + (1 - theta) * demand.T, "none": demand,
-              "harmonic": 2 * demand * demand.T / (demand + demand.T + 1e-300), "minimum": np.minimum(demand, demand.T)}
+    wanted = {
+        "geometric": geometric,
+        "arithmetic": theta * demand + (1 - theta) * demand.T,
+        "none": demand,
+        "harmonic": 2 * demand * demand.T / (demand + demand.T + 1e-300),
+        "minimum": np.minimum(demand, demand.T),
+    }
     assert found == pytest.approx(wanted[method], rel=1e-8)
 
 
@@ -136,7 +147,9 @@ def test_the_order_matters_to_garnett_and_not_to_walker(seed):
     written_backwards["mixing"]["dimensions"] = {name: settings["mixing"]["dimensions"][name] for name in backwards}
     assert choices(written_backwards) == pytest.approx(choices(settings), rel=1e-8)
     assert np.abs(choices(settings, model="garnett", order=backwards) - choices(settings, model="garnett")).max() > 1e-4
-    assert choices(written_backwards, model="garnett") == pytest.approx(choices(settings, model="garnett", order=backwards))
+    assert choices(written_backwards, model="garnett") == pytest.approx(
+        choices(settings, model="garnett", order=backwards)
+    )
 
 
 @SEEDS
@@ -154,14 +167,21 @@ def test_with_one_dimension_they_are_nold(seed):
     settings = random_case(seed, "nold", ["sex", "risk"])
     share = settings["mixing"]["assortative"]
     for model in "garnett", "walker", "independent":
-        assert choices(settings, model=model, dimensions={"risk": {"assortative": share}}) == pytest.approx(choices(settings))
+        assert choices(settings, model=model, dimensions={"risk": {"assortative": share}}) == pytest.approx(
+            choices(settings)
+        )
 
 
 @SEEDS
 def test_with_no_preference_they_are_proportionate(seed):
     settings = random_case(seed, "proportionate")
-    for mixing in [{"model": "garnett"}, {"model": "walker"}, {"model": "nold", "assortative": 0},
-                   {"model": "preferred", "assortative": 0}, {"model": "affinity", "within": 0.4, "between": 0.4}]:
+    for mixing in [
+        {"model": "garnett"},
+        {"model": "walker"},
+        {"model": "nold", "assortative": 0},
+        {"model": "preferred", "assortative": 0},
+        {"model": "affinity", "within": 0.4, "between": 0.4},
+    ]:
         assert choices(settings, **mixing) == pytest.approx(choices(settings), rel=1e-8)
     # `independent` multiplies the margins, so it is proportionate only where the offers factorise.
     settings["parameters"]["partners"] = 3
@@ -185,7 +205,9 @@ def test_a_table_is_read_by_its_names_and_never_transposed():
 
 def test_the_pair_factor_weighs_each_contact():
     factor = np.array([[1, 0.2], [0.7, 0.1]])
-    flows = {"x": {"flows": {"infection": {"pair_factor": table(["risk", "partner_risk"], factor)}}, "initial": {"I": 0.5}}}
+    flows = {
+        "x": {"flows": {"infection": {"pair_factor": table(["risk", "partner_risk"], factor)}}, "initial": {"I": 0.5}}
+    }
     results = run(merged(two_groups(), {"infections": flows}))
     assert results["incidence"][0, 0, 0] == pytest.approx(4 * 0.25 * factor @ [0.75, 0.25])
 
@@ -202,14 +224,26 @@ def test_a_group_with_no_people_or_no_partners_gives_zeros(model, method):
     assert rho[~idle].sum(axis=1) == pytest.approx(1)
 
 
-@pytest.mark.parametrize(("arm", "first"), [("baseline", 0.570333), ("age_first", 0.56625), ("activity_first", 0.567333)])
+@pytest.mark.parametrize(
+    ("arm", "first"), [("baseline", 0.570333), ("age_first", 0.56625), ("activity_first", 0.567333)]
+)
 def test_walkers_worked_example(arm, first):
-    assert column(rows("mixing", SCENARIOS / "walker_example.cfg", "--arm", arm), "choice")[0] == pytest.approx(first, abs=5e-7)
+    assert column(rows("mixing", SCENARIOS / "walker_example.cfg", "--arm", arm), "choice")[0] == pytest.approx(
+        first, abs=5e-7
+    )
 
 
 def test_london_homophily():
     found = [row for row in rows("mixing", LONDON, "--by", "sex,ethnicity") if row["ethnicity"] == "black_caribbean"]
-    assert list(found[0]) == ["sex", "ethnicity", "partner_sex", "partner_ethnicity", "choice", "partnerships", "homophily"]
+    assert list(found[0]) == [
+        "sex",
+        "ethnicity",
+        "partner_sex",
+        "partner_ethnicity",
+        "choice",
+        "partnerships",
+        "homophily",
+    ]
     assert column(found, "homophily") == pytest.approx([2.649, 0.748, 0.455, 2.582, 1.223, 0.168], abs=5e-4)
 
 

@@ -8,8 +8,10 @@ from harness import merged, refusal, run, scenario, sis, stimix, table, write
 
 AGE = {"bands": [10, 15, 20, 30], "step": 5}
 # Lines: 1 population, 2 parameters, 3 mixing, 4 infections, 5 time, 6 vaccines, and 7 whatever a case adds.
-BASE = sis(population={"dimensions": {"sex": {"levels": ["male", "female"]}, "age": AGE}},
-           vaccines={"shot": {"efficacy": {"x": 1}}})
+BASE = sis(
+    population={"dimensions": {"sex": {"levels": ["male", "female"]}, "age": AGE}},
+    vaccines={"shot": {"efficacy": {"x": 1}}},
+)
 PAIRS = ["age", "partner_age"]
 
 
@@ -67,18 +69,30 @@ REFUSED = [
     ({"parameters": {"gamma": "beta", "beta": "2 * gamma"}}, 2, "cycle, beta -> gamma -> beta"),
     ({"parameters": {"gamma": {"csv": "absent.csv"}}}, 2, "cannot read 'absent.csv'"),
     ({"parameters": {"a-b": 1}}, 2, "as a minus"),
-    (change(multiply=None, add=-5, start=3, where={"age": "15-19"}), 7, "is -3.1 for age=15-19 at time 3, under the intervention 'act'"),
+    (
+        change(multiply=None, add=-5, start=3, where={"age": "15-19"}),
+        7,
+        "is -3.1 for age=15-19 at time 3, under the intervention 'act'",
+    ),
     (change(multiply=-1, start=8, ramp=3), 7, "at time 10, under the intervention 'act'"),
     (change(coverage=1.5), 7, "is 1.5; it must be from 0 to 1"),
     (change(add=1), 7, "exactly one of"),
     (change(start=5, end=2), 7, "'end' (2) before its 'start' (5)"),
     (change(coverage={"times": [3, 1], "values": [0, 1]}), 7, "must rise, but 1 follows 3"),
     (change(where={"age": "12-19"}), 7, "cut the band 10-14, whose edges are 10 and 15"),
-    (change(parameter="mu") | {"parameters": {"mu": 0.1}, "population": {"exit_rate": "mu"}}, 7, "the population is constant"),
+    (
+        change(parameter="mu") | {"parameters": {"mu": 0.1}, "population": {"exit_rate": "mu"}},
+        7,
+        "the population is constant",
+    ),
     ({"time": {"end": -1}}, 5, "'end' (-1) is before 'start' (0)"),
     ({"time": {"step": 0}}, 5, "above 0"),
     ({"infections": {"x": {"initial": {"I": 1.2}}}}, 4, "from 0 to 1"),
-    ({"infections": {"x": {"compartments": ["S", "I", "R"], "initial": {"I": 0.6, "R": 0.6}}}}, 4, "sum to 1.2 for sex=male"),
+    (
+        {"infections": {"x": {"compartments": ["S", "I", "R"], "initial": {"I": 0.6, "R": 0.6}}}},
+        4,
+        "sum to 1.2 for sex=male",
+    ),
     (dimension("sex", shares=[0.5, 0.4]), 1, "sum to 0.9; they must sum to 1"),
     (dimension("sex", levels=["a", "b", "c"]), 1, "exactly two levels"),
     (dimension("risk", levels=["low", "LOW"]), 1, "appears twice"),
@@ -93,12 +107,30 @@ REFUSED = [
     (dose(coverage=0.5), 7, "needs 'at_age' or 'at_entry'"),
     ({"vaccines": {"shot": {"efficacy": {"xx": 1}}}}, 6, "unknown infection 'xx'; did you mean 'x'?"),
     (prefer(assortative=0.7, older=[0.4]), 3, "sum to 1.1 for sex=male, age=10-14; they cannot be above 1"),
-    (prefer(assortative="beta", older=[0.4]) | change(parameter="beta", start=2), 3, "at time 2, under the intervention 'act'"),
+    (
+        prefer(assortative="beta", older=[0.4]) | change(parameter="beta", start=2),
+        3,
+        "at time 2, under the intervention 'act'",
+    ),
     ({"mixing": {"model": "affinity", "within": 9}}, 3, "for sex=male, age=10-14: the affinity makes Q"),
-    ({"mixing": {"model": "affinity", "affinity": table(PAIRS, [[0, 0.1, 0], [0.2, 0, 0], [0, 0, 0]])}}, 3, "not symmetric"),
-    ({"mixing": {"model": "matrix", "matrix": table(PAIRS, [[1, 0, 0], [0, 0.9, 0], [0, 0, 1]])}}, 3, "age=15-19: the row of 'matrix' sums to 0.9"),
-    ({"mixing": {"model": "nold", "assortative": 1, "balancing": {"method": "ipf"}},
-      "parameters": {"partners": table(["sex", "age"], [[1, 2, 3], [3, 2, 1]])}}, 3, "'ipf' has no solution: no rescaling gives sex="),
+    (
+        {"mixing": {"model": "affinity", "affinity": table(PAIRS, [[0, 0.1, 0], [0.2, 0, 0], [0, 0, 0]])}},
+        3,
+        "not symmetric",
+    ),
+    (
+        {"mixing": {"model": "matrix", "matrix": table(PAIRS, [[1, 0, 0], [0, 0.9, 0], [0, 0, 1]])}},
+        3,
+        "age=15-19: the row of 'matrix' sums to 0.9",
+    ),
+    (
+        {
+            "mixing": {"model": "nold", "assortative": 1, "balancing": {"method": "ipf"}},
+            "parameters": {"partners": table(["sex", "age"], [[1, 2, 3], [3, 2, 1]])},
+        },
+        3,
+        "'ipf' has no solution: no rescaling gives sex=",
+    ),
 ]
 
 WARNED = [
@@ -119,15 +151,32 @@ WARNED = [
 ]
 
 TYPED = [
-    ("title = “Mine”;", "curly quote"), ('title = "Mine”;', "curly quote"), ("title = 'Mine';", "double quotes"),
-    ("title = 0,5;", "decimal comma"), ("title = [0,6, 0,4];", "decimal commas"), ('extends = ["a" "b"];', "no comma"),
-    ("/* never closed", "comment is never closed"), ('title = "never closed;\nextends = "a";', "string is never closed"),
-    ("title = Mine;", "go in quotes"), ("title = 2 months;", 'write "2 months"'), ("title = 25%;", "as a fraction, 0.25"),
-    ("title = 1 / 2;", "goes in quotes"), ("title = .;", "not a number"), ("title = 1e999;", "not a finite number"),
-    ("title = { a = 1;", "never closed"), ("title = [1, 2;", "never closed"), ("};", "closes nothing"),
-    ("title 3;", "expected '='"), ("title = [1 2];", "a comma"), ("time = { end = 1; };", "set twice, here and in line 5"),
-    ('@include "."', "use extends"), ('extends = "C:\\temp\\base.cfg";', "backslash"), ('extends = ".";', "a folder"),
-    ('extends = "scenario.cfg";', "cycle"), ("größe = 1;", "only the letters"), ('title = "a\\x00b";', "not a character"),
+    ("title = “Mine”;", "curly quote"),
+    ('title = "Mine”;', "curly quote"),
+    ("title = 'Mine';", "double quotes"),
+    ("title = 0,5;", "decimal comma"),
+    ("title = [0,6, 0,4];", "decimal commas"),
+    ('extends = ["a" "b"];', "no comma"),
+    ("/* never closed", "comment is never closed"),
+    ('title = "never closed;\nextends = "a";', "string is never closed"),
+    ("title = Mine;", "go in quotes"),
+    ("title = 2 months;", 'write "2 months"'),
+    ("title = 25%;", "as a fraction, 0.25"),
+    ("title = 1 / 2;", "goes in quotes"),
+    ("title = .;", "not a number"),
+    ("title = 1e999;", "not a finite number"),
+    ("title = { a = 1;", "never closed"),
+    ("title = [1, 2;", "never closed"),
+    ("};", "closes nothing"),
+    ("title 3;", "expected '='"),
+    ("title = [1 2];", "a comma"),
+    ("time = { end = 1; };", "set twice, here and in line 5"),
+    ('@include "."', "use extends"),
+    ('extends = "C:\\temp\\base.cfg";', "backslash"),
+    ('extends = ".";', "a folder"),
+    ('extends = "scenario.cfg";', "cycle"),
+    ("größe = 1;", "only the letters"),
+    ('title = "a\\x00b";', "not a character"),
 ]
 
 SHEETS = [
@@ -147,7 +196,9 @@ SHEETS = [
     ('sex,value\n"male,1\nfemale,2', 2, "never closed"),
     ("age,value\nOct-14,1\n15-19,1\n20-29,1", 2, "a spreadsheet turned into a date"),
     ("age,value\n10-19,1\n20-29,1", 2, "not one of the model's bands"),
-    ("", 1, "holds no table"), (b"PK\x03\x04", 1, "spreadsheet"), (b"sex,value\n\0", 2, "not text"),
+    ("", 1, "holds no table"),
+    (b"PK\x03\x04", 1, "spreadsheet"),
+    (b"sex,value\n\0", 2, "not text"),
     ("sex,value,é,è\nmale,1\n".encode() + b"f\xe9male,2", 3, "another encoding"),
 ]
 
@@ -198,8 +249,11 @@ def test_all_errors_come_at_once_with_a_caret():
     wrong = merged(merged(BASE, flow("infection", to="J")), {"mixing": {"modl": 1}, "parameters": {"gamma": -1}})
     messages = refusal("check", scenario(wrong))
     assert all(f"scenario.cfg:{line}: error" in messages for line in (2, 3, 4)) and messages.count("error:") == 3
-    messages = refusal("check", write("scenario.cfg", 'title = 0,5;\ntime = { end = x; step = 5%; };'))
-    assert messages.count("error:") == 3 and "    2 | time = { end = x; step = 5%; };\n      |                ^" in messages
+    messages = refusal("check", write("scenario.cfg", "title = 0,5;\ntime = { end = x; step = 5%; };"))
+    assert (
+        messages.count("error:") == 3
+        and "    2 | time = { end = x; step = 5%; };\n      |                ^" in messages
+    )
 
 
 def test_an_error_names_the_file_that_it_is_in():
@@ -239,8 +293,11 @@ LIMITS = [
     (dimension("age", step=5e-6), "16000000 states, past the limit"),
     ({"time": {"step": 1e-300}}, "the limit is 1000000"),
     ({"time": {"end": 1e300}}, "the limit is"),
-    (dimension("many", levels=[f"l{i}" for i in range(200)]) | {"time": {"end": 1e6}, "arms": {f"a{i}": {} for i in range(60)}},
-     "too much for"),
+    (
+        dimension("many", levels=[f"l{i}" for i in range(200)])
+        | {"time": {"end": 1e6}, "arms": {f"a{i}": {} for i in range(60)}},
+        "too much for",
+    ),
     ({"parameters": {f"p{i}": 1 for i in range(5000)}}, "limit of 5000"),
     ({"parameters": {f"p{i}": f"p{i + 1}" if i < 600 else 1 for i in range(601)}}, "limit of 500;"),
     ({"parameters": {"gamma": "(" * 100000 + "1"}}, "limit of 64"),

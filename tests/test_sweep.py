@@ -21,11 +21,19 @@ def sweep(settings, *flags):
     return load("out.h5")
 
 
-@pytest.mark.parametrize(("name", "arguments", "law"), [
-    ("uniform", [1, 3], stats.uniform(1, 2)), ("normal", [5, 0.5], stats.norm(5, 0.5)),
-    ("lognormal", [0.3, 0.2], stats.lognorm(0.2, scale=np.exp(0.3))), ("beta", [2, 5], stats.beta(2, 5)),
-    ("beta", [0.3, 900], stats.beta(0.3, 900)), ("gamma", [3, 0.5], stats.gamma(3, scale=0.5)),
-    ("gamma", [0.05, 2], stats.gamma(0.05, scale=2)), ("triangular", [1, 2, 5], stats.triang(0.25, 1, 4))])
+@pytest.mark.parametrize(
+    ("name", "arguments", "law"),
+    [
+        ("uniform", [1, 3], stats.uniform(1, 2)),
+        ("normal", [5, 0.5], stats.norm(5, 0.5)),
+        ("lognormal", [0.3, 0.2], stats.lognorm(0.2, scale=np.exp(0.3))),
+        ("beta", [2, 5], stats.beta(2, 5)),
+        ("beta", [0.3, 900], stats.beta(0.3, 900)),
+        ("gamma", [3, 0.5], stats.gamma(3, scale=0.5)),
+        ("gamma", [0.05, 2], stats.gamma(0.05, scale=2)),
+        ("triangular", [1, 2, 5], stats.triang(0.25, 1, 4)),
+    ],
+)
 def test_a_hypercube_has_one_draw_in_every_slice(name, arguments, law):
     inputs = sweep(swept({"gamma": {name: arguments}, "beta": {"uniform": [0, 1]}}))["inputs"]
     for positions in law.cdf(inputs[:, 0]), inputs[:, 1]:
@@ -44,16 +52,20 @@ def test_outputs_intervals_and_rank_correlations():
     for o, values in enumerate(file["outputs"].T):
         precision = np.linalg.inv(stats.spearmanr(np.column_stack([file["inputs"], values]))[0])
         prcc = -precision[3, :3] / np.sqrt(precision[3, 3] * np.diag(precision)[:3])
-        own = printed[3 * o:3 * o + 3]
+        own = printed[3 * o : 3 * o + 3]
         assert file["prcc"][o] == pytest.approx(prcc) and column(own, "prcc") == pytest.approx(prcc)
-        assert [float(own[0][name]) for name in ("median", "lower", "upper")] == pytest.approx(np.percentile(values, [50, 2.5, 97.5]))
+        assert [float(own[0][name]) for name in ("median", "lower", "upper")] == pytest.approx(
+            np.percentile(values, [50, 2.5, 97.5])
+        )
 
 
 def test_a_grid_and_a_reduction():
     outputs = {"late": {"measure": "prevalence", "arm": "a", "time": 10, "reduction": True}}
     vary = {"beta": {"values": [0.1, 1]}, "cut": {"values": [0.5, 0.8]}}
-    settings = merged(swept(vary, method="grid", samples=None, outputs=outputs), {
-        "parameters": {"cut": 1}, "arms": {"a": {"interventions": {"i": {"parameter": "beta", "multiply": "cut"}}}}})
+    settings = merged(
+        swept(vary, method="grid", samples=None, outputs=outputs),
+        {"parameters": {"cut": 1}, "arms": {"a": {"interventions": {"i": {"parameter": "beta", "multiply": "cut"}}}}},
+    )
     assert "'late' leaves out 2 draws" in stimix("sweep", scenario(settings), "-o", "out.h5").stderr
     file = load("out.h5")
     assert file["inputs"].tolist() == [[0.1, 0.5], [0.1, 0.8], [1, 0.5], [1, 0.8]]
@@ -72,15 +84,21 @@ def test_a_table_of_draws_and_the_ones_that_fail():
 
 
 def test_the_population_can_be_varied():
-    settings = merged(swept({"mu": {"uniform": [0, 1]}}), {"parameters": {"mu": 0.1}, "population": {"exit_rate": "mu"}})
+    settings = merged(
+        swept({"mu": {"uniform": [0, 1]}}), {"parameters": {"mu": 0.1}, "population": {"exit_rate": "mu"}}
+    )
     file = sweep(settings)
     assert file["outputs"][:, 0] == pytest.approx(4 / (1.9 + file["inputs"][:, 0]))
 
 
 def on_ranks(ranks, *words):
     # Open MPI refuses root unless told, and leaks by design.
-    environment = os.environ | {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-                                "OMPI_MCA_btl": "self,vader", "ASAN_OPTIONS": "detect_leaks=0"}
+    environment = os.environ | {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_btl": "self,vader",
+        "ASAN_OPTIONS": "detect_leaks=0",
+    }
     command = ["mpirun", "--oversubscribe", "-n", ranks, BUILD / "stimix-mpi", *words]
     return subprocess.run([*map(str, command)], capture_output=True, text=True, env=environment, timeout=100)
 
@@ -114,14 +132,29 @@ def test_merge_names_what_is_wrong():
         stimix("sweep", *LONDON, "--shard", f"{shard}/3", "-o", f"part{shard}.h5")
     stimix("sweep", *LONDON, "--shard", "3/3", "--set", "sweep.seed=2", "-o", "other.h5")
     assert "missing: 3/3" in refusal("merge", "part1.h5", "part2.h5", "-o", "all.h5")
-    assert "2/3 is repeated, in 'part2.h5' and 'part2.h5'" in refusal("merge", "part1.h5", "part2.h5", "part2.h5", "-o", "all.h5")
-    assert "'other.h5' are from different sweeps" in refusal("merge", "part1.h5", "part2.h5", "other.h5", "-o", "all.h5")
+    assert "2/3 is repeated, in 'part2.h5' and 'part2.h5'" in refusal(
+        "merge", "part1.h5", "part2.h5", "part2.h5", "-o", "all.h5"
+    )
+    assert "'other.h5' are from different sweeps" in refusal(
+        "merge", "part1.h5", "part2.h5", "other.h5", "-o", "all.h5"
+    )
     assert "I from 1 to N" in refusal("sweep", *LONDON, "--shard", "0/3") and not Path("all.h5").exists()
 
 
-@pytest.mark.parametrize("law", [{"uniform": [2, 1]}, {"normal": [1, 0]}, {"lognormal": [0, -1]}, {"beta": [0, 1]},
-                                 {"gamma": [1]}, {"triangular": [1, 3, 2]}, {"lognormal": [1000, 1]}, {"values": [1]},
-                                 {"uniform": [0, 1], "normal": [0, 1]}])
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"uniform": [2, 1]},
+        {"normal": [1, 0]},
+        {"lognormal": [0, -1]},
+        {"beta": [0, 1]},
+        {"gamma": [1]},
+        {"triangular": [1, 3, 2]},
+        {"lognormal": [1000, 1]},
+        {"values": [1]},
+        {"uniform": [0, 1], "normal": [0, 1]},
+    ],
+)
 def test_impossible_distributions(law):
     assert "scenario.cfg:6: error:" in refusal("sweep", scenario(swept({"beta": law})))
 

@@ -69,7 +69,7 @@ bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t a
 void experiment_warn_idle(Context *ctx, const Experiment *experiment, Origin origin) {
     size_t infections = experiment->study->infections.count;
     bool *matters = NEW(ctx, bool, experiment->varied_names.count);
-    bool *seen = NEW(ctx, bool, experiment->study->arms *infections);
+    bool *seen = NEW(ctx, bool, (experiment->study->arms * infections));
     for (const Probe *probe = experiment->probes; probe < experiment->probes + experiment->probe_count; probe++)
         for (size_t i = 0; i < probe->infection_count && !probe->unvaried; i++) {
             if (seen[probe->arm * infections + probe->infections[i]]) continue;

@@ -13,6 +13,7 @@ typedef struct {
     Names path;
     double at_low, at_high; // the reproduction numbers
     double value;           // NaN with no crossing
+    double jump;            // where the number leaps over 1, or NaN
 } Crossing;
 
 typedef struct {
@@ -64,7 +65,14 @@ static bool find_crossing(Context *ctx, void *shared, UNUSED void *prepared, siz
     Trial trial = {ctx, search, crossing, 0, 0};
     double first = excess(low, &trial);
     crossing->at_low = trial.number;
+    bool low_is_valid = !ctx->errors;
     double last = excess(high, &trial);
+    // A campaign's coverage may come as near to 1 as it likes, and 0,1 is the natural range for it.
+    if (low_is_valid && high == 1 && ctx->status == STATUS_BAD_INPUT) {
+        context_clear_messages(ctx);
+        high -= 1e-12;
+        last = excess(high, &trial);
+    }
     crossing->at_high = trial.number;
     if (!ctx->errors && first * last <= 0) {
         gsl_root_fsolver *finder = context_own(ctx, gsl_root_fsolver_alloc(gsl_root_fsolver_brent), free_root_finder);
@@ -78,6 +86,10 @@ static bool find_crossing(Context *ctx, void *shared, UNUSED void *prepared, siz
                 break;
         }
         if (status) fail(ctx, "the search for the threshold broke down; try a narrower --between");
+        if (fabs(excess(crossing->value, &trial)) > 1e-4) {
+            crossing->jump = crossing->value;
+            crossing->value = NAN;
+        }
     }
     progress_add(ctx, 1);
     return !ctx->errors;
@@ -110,7 +122,7 @@ static bool list_crossings(Context *ctx, Search *search, ArmChoice arms) {
         for (size_t i = 0; own.count && i < infections.count; i++) {
             size_t infection = names_require(ctx, NOWHERE, study->infections, infections.of[i], "infection");
             if (infection == NONE) return false;
-            APPEND(ctx, search->crossings, search->count, (Crossing){arms.of[a], infection, own, 0, 0, NAN});
+            APPEND(ctx, search->crossings, search->count, (Crossing){arms.of[a], infection, own, 0, 0, NAN, NAN});
         }
     }
     return search->count || refuse(ctx, NOWHERE, "none of the chosen arms has '%s'", search->question.path);
@@ -121,8 +133,9 @@ static const char *both_ends(Context *ctx, const Search *search, const Crossing 
         ctx, "no crossing for '%s' in the arm '%s': the reproduction number is %.6g at %g and %.6g at %g; %s",
         search->study->infections.of[crossing->infection], search->study->scenario->arm_names.of[crossing->arm],
         crossing->at_low, search->question.low, crossing->at_high, search->question.high,
-        crossing->at_low == crossing->at_high ? "the setting does not change it"
-                                              : "widen --between if that is possible");
+        !isnan(crossing->jump)                  ? string_format(ctx, "it jumps past 1 at %.6g", crossing->jump)
+        : crossing->at_low == crossing->at_high ? "the setting does not change it"
+                                                : "widen --between if that is possible");
 }
 
 bool threshold_write(Context *ctx, const Study *study, ArmChoice arms, ThresholdQuestion question, Output output) {

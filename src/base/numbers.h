@@ -26,7 +26,13 @@ static inline void zero_numbers(double *to, size_t count) { memset(to, 0, count 
 
 static inline double larger(double a, double b) { return a > b ? a : b; }
 
-// These two take the instruction set of the function that they are inlined in. `to` may be `a` or `b`.
+// These three take the instruction set of the function that they are inlined in. `to` may be `a` or `b`.
+INLINED void add_numbers(double *to, const double *a, size_t count) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) LANES_AT(to + i) += LANES_OF(a + i);
+    for (; i < count; i++) to[i] += a[i];
+}
+
 INLINED void set_products(double *to, const double *a, const double *b, size_t count) {
     size_t i = 0;
     for (; i + LANES <= count; i += LANES) LANES_AT(to + i) = LANES_OF(a + i) * LANES_OF(b + i);

@@ -26,7 +26,7 @@ gsl_rng *random_new(Context *ctx, size_t seed, size_t stream) {
 }
 
 double *latin_hypercube(Context *ctx, size_t seed, size_t count, size_t dimensions) {
-    double *points = NEW(ctx, double, count *dimensions);
+    double *points = NEW(ctx, double, (count * dimensions));
     Mark mark = context_mark(ctx);
     double *column = NEW(ctx, double, count);
     for (size_t d = 0; d < dimensions; d++) {

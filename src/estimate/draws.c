@@ -91,7 +91,7 @@ bool estimate_find_intervals(Context *ctx, Estimate *estimate) {
         return false;
     estimate->intervals = NEW(ctx, Interval, value_count);
     Mark mark = context_mark(ctx);
-    Sample sample = {estimate, value_count, NEW(ctx, double, draws->count *value_count),
+    Sample sample = {estimate, value_count, NEW(ctx, double, (draws->count * value_count)),
                      NEW(ctx, unsigned char, draws->count)};
     size_t blocks = (draws->count + BLOCK_DRAWS - 1) / BLOCK_DRAWS;
     progress_begin(ctx, "drawing", (double)blocks);

@@ -121,7 +121,7 @@ static void build_infection(Builder *builder, const Setting *group, Infection *i
     *infection = (Infection){.name = group->name, .origin = group->origin};
     if (string_alike(group->name, "all"))
         refuse(builder->ctx, group->origin, "'all' names the sum of the infections in tables; choose another name");
-    if (!read_compartments(builder, infection, group)) return;
+    if (!read_compartments(builder, infection, group) || !infection->infected) return;
     const Setting *flows =
         setting_require_some(builder->ctx, group, "flows", "{ recovery = { from = \"I\"; to = \"S\"; rate = 2; }; }");
     infection->flow_count = group_size(flows);

@@ -118,7 +118,7 @@ double *instance_initial(Context *ctx, const Instance *instance, size_t infectio
     const Infection *of = &instance->model->infections[infection];
     size_t strata = instance->model->layout.strata;
     if (!of->initial) return NULL;
-    double *fractions = NEW(ctx, double, of->compartments.count *strata);
+    double *fractions = NEW(ctx, double, (of->compartments.count * strata));
     for (size_t k = 0; k < of->compartments.count; k++)
         if (of->initial[k] != NODE_BROKEN) instance_by_stratum(instance, of->initial[k], fractions + k * strata);
     for (size_t s = 0; s < strata; s++) {

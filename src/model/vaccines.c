@@ -73,7 +73,7 @@ static bool *select_ages(Builder *builder, Setting *where) {
                     ? NONE
                     : names_find_alike(setting_keys(builder->ctx, where), dimensions->of[dimensions->age].name);
     for (size_t age = 0; age < layout->ages; age++) chosen[age] = at == NONE;
-    if (at == NONE) return chosen;
+    if (!where || at == NONE) return chosen;
     const Setting *ranges = where->items[at];
     for (size_t i = 0; i < setting_length(ranges); i++) {
         const Setting *range = setting_item(ranges, i);

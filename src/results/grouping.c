@@ -71,8 +71,8 @@ double *grouping_weights(Context *ctx, const Grouping *grouping, const double *p
     const Dimensions *dimensions = grouping->dimensions;
     size_t bands = standard ? dimensions->of[dimensions->age].levels.count : 1;
     double *weights = NEW(ctx, double, dimensions->strata);
-    double *people = NEW(ctx, double, grouping->count *bands);
-    bool *counted = NEW(ctx, bool, grouping->count *bands);
+    double *people = NEW(ctx, double, (grouping->count * bands));
+    bool *counted = NEW(ctx, bool, (grouping->count * bands));
     double *standard_total = NEW(ctx, double, grouping->count);
     for (int pass = 0; pass < 2; pass++)
         for (size_t s = 0; s < dimensions->strata; s++) {

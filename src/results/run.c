@@ -1,8 +1,11 @@
 #include "results/run.h"
 
 #include "base/file.h"
+#include "base/numbers.h"
 #include "base/parallel.h"
 #include "results/grouping.h"
+
+#include <math.h>
 
 // A heat map with more rows than this for each sex would be unreadable, so none is stored.
 enum { MOST_VIEW_GROUPS = 128 };
@@ -91,7 +94,7 @@ static void add_view(Context *ctx, Job *job, const char *name, size_t *by, size_
     if (partners.count > MOST_VIEW_GROUPS) return;
     Grouping choosers = grouping_new(ctx, dimensions, by + 1 - sexes, count + sexes, NULL);
     MixingView view = {.dimension = name,
-                       .partnerships = NEW(ctx, double, results->arms.count *choosers.count *partners.count)};
+                       .partnerships = NEW(ctx, double, (results->arms.count * choosers.count * partners.count))};
     for (size_t group = 0; group < choosers.count; group++)
         names_add(ctx, &view.choosers, grouping_label(ctx, &choosers, group));
     for (size_t group = 0; group < partners.count; group++)
@@ -111,6 +114,30 @@ static void add_views(Context *ctx, Job *job) {
         all[++count] = d;
     }
     if (count != 1) add_view(ctx, job, "", all, count);
+}
+
+// With no interventions an equilibrium should hold. Where it is unstable, rounding is enough to leave it.
+static void warn_of_drift(Context *ctx, const Job *job, size_t task) {
+    const Results *results = job->results;
+    size_t infections = job->study->infections.count;
+    const Model *model = job->study->models[job->arms.of[task / infections]];
+    const Infection *infection = &model->infections[task % infections];
+    if (model->intervention_count || infection->initial) return;
+    size_t strata = model->layout.strata;
+    const double *prevalence = results_slice(results, PREVALENCE, task / infections, task % infections);
+    double first = largest_size(prevalence, strata);
+    for (size_t t = 1; t < results->time_count; t++) {
+        const double *edges = model->layout.age_edges;
+        bool at_shift = model->layout.ageing != AGEING_COHORT ||
+                        fabs(remainder(results->times[t] - results->times[0], edges[1] - edges[0])) < SAME_TIME;
+        if (!at_shift || fabs(largest_size(prevalence + t * strata, strata) - first) <=
+                             larger(1e-3, 1e3 * model->solver.rtol) * first)
+            continue;
+        warn(ctx, infection->initial_origin,
+             "the equilibrium of '%s' is unstable: with no intervention, the arm '%s' has left it by time %.10g",
+             infection->name, model->arm->name, results->times[t]);
+        return;
+    }
 }
 
 const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log) {
@@ -134,6 +161,9 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
     progress_begin(ctx, "running", (double)(tasks * results->time_count));
     if (!parallel_run(ctx, (Tasks){.run = run_one, .shared = &job, .count = tasks})) return NULL;
     *log = (RunLog){job.starts.equilibrium_seconds, job.starts.r0_seconds, seconds_now() - began, 0};
-    for (size_t i = 0; i < tasks; i++) log->steppers |= job.steppers[i];
+    for (size_t i = 0; i < tasks; i++) {
+        log->steppers |= job.steppers[i];
+        warn_of_drift(ctx, &job, i);
+    }
     return results;
 }

@@ -94,7 +94,9 @@ bool schema_check(Context *ctx, Setting *setting, const Field *field) {
     switch (field->kind) {
     case FIELD_GROUP:
     case FIELD_CHOICE:
-        return wrong_type(ctx, setting, name, string_format(ctx, "a group, such as { %s = ...; }", field->inner->name));
+        return wrong_type(
+            ctx, setting, name,
+            string_format(ctx, "a group, such as { %s = ...; }", field->inner ? field->inner->name : "name"));
     case FIELD_MAP: return wrong_type(ctx, setting, name, "a group of named settings, { name = ...; }");
     case FIELD_VALUE:
     case FIELD_VALUES: return check_value(ctx, setting, name, field->kind == FIELD_VALUES);

@@ -51,7 +51,7 @@ void setting_remove(Setting *group, const char *name) {
 
 Setting *setting_get(const Setting *group, const char *name) {
     size_t at = position(group, name);
-    return at == NONE ? NULL : group->items[at];
+    return group && at != NONE ? group->items[at] : NULL;
 }
 
 Setting *setting_at_path(const Setting *group, Names path) {

@@ -49,7 +49,12 @@ static int jacobian_times(N_Vector v, N_Vector out, UNUSED double time, N_Vector
 static int factor(UNUSED double time, UNUSED N_Vector y, UNUSED N_Vector dy, UNUSED sunbooleantype reusable,
                   sunbooleantype *fresh, double gamma, void *user) {
     Bdf *self = user;
-    blocks_factor(self->blocks, 1 / gamma);
+    const System *system = self->stretch->system;
+    size_t cells = system->layout->sides * system->cells;
+    // The cells can be taken apart only while a step is short beside ageing and turnover.
+    double exchange = largest_size(system->redrawing, cells) +
+                      (system->layout->ages > 1 ? largest_size(system->instance->demography.arrival_rate, cells) : 0);
+    blocks_factor(self->blocks, 1 / gamma, !system->cohort && gamma * exchange > 1);
     self->gamma = gamma;
     *fresh = SUNTRUE;
     return 0;
@@ -60,6 +65,16 @@ static int precondition(UNUSED double time, UNUSED N_Vector y, UNUSED N_Vector d
     const Bdf *self = user;
     N_VScale(1 / self->gamma, residual, z);
     blocks_solve(self->blocks, vector_numbers(z));
+    return 0;
+}
+
+// Without ageing, little or nothing pulls a cell's sum back to 1, and over centuries the steps' errors in it would add
+// up.
+static int keep_people(UNUSED double time, N_Vector y, N_Vector correction, UNUSED double tolerance,
+                       UNUSED N_Vector error, void *user) {
+    N_VScale(1, y, correction);
+    system_normalise(((Bdf *)user)->stretch->system, vector_numbers(correction));
+    N_VLinearSum(1, correction, -1, y, correction);
     return 0;
 }
 
@@ -81,8 +96,12 @@ static void *create(Context *ctx, Stretch *stretch) {
     if (SILENCE_CVODE(memory) || CVodeInit(memory, derivative, 0, self->fractions) || CVodeSetUserData(memory, self) ||
         CVodeWFtolerances(memory, weigh) || CVodeSetLinearSolver(memory, gmres, NULL) ||
         CVodeSetJacTimes(memory, NULL, jacobian_times) || CVodeSetPreconditioner(memory, factor, precondition) ||
-        CVodeSetMaxErrTestFails(memory, 30) || CVodeSetMaxConvFails(memory, 30) ||
+        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30) ||
+        CVodeSetStabLimDet(memory, SUNTRUE) ||
         CVodeSetLSNormFactor(memory, fmin(LINEAR_WORST_TO_TYPICAL, sqrt((double)stretch->system->size))))
+        context_exhausted(ctx);
+    if (stretch->counts && !stretch->system->layout->age_edges &&
+        (CVodeSetProjFn(memory, keep_people) || CVodeSetProjErrEst(memory, SUNFALSE)))
         context_exhausted(ctx);
     return self;
 }
@@ -125,7 +144,9 @@ static StepResult advance(void *memory, double *time, double *state) {
         }
     if (CVodeGetDky(self->memory, *time, 0, self->fractions)) return STEP_FAILED;
     copy_numbers(state, vector_numbers(self->fractions), stretch->system->size);
-    if (stretch->counts) quadrature_at(&self->counters, *time, state + stretch->system->size);
+    if (!stretch->counts) return STEP_DONE;
+    system_normalise(stretch->system, state);
+    quadrature_at(&self->counters, *time, state + stretch->system->size);
     return STEP_DONE;
 }
 

@@ -1,6 +1,7 @@
 #include "solve/blocks.h"
 
 #include "base/numbers.h"
+#include "solve/pools.h"
 
 // Entries are rates from one compartment to another, so none is negative. As in Grassmann, Taksar and Heyman's
 // elimination, each pivot is the sum of all that leaves its compartment. Nothing is subtracted, so tiny fractions
@@ -15,6 +16,8 @@ struct Blocks {
         size_t to, from, entry; // z[to] += entry * z[from]; or, where they are the same, z[to] *= entry
     } * steps;
     size_t step_count;
+    Pools *pools; // with turnover
+    bool linked;  // as last factored
 };
 
 static size_t *entry_at(const Blocks *blocks, size_t to, size_t from) {
@@ -49,17 +52,13 @@ Blocks *blocks_new(Context *ctx, const System *system) {
     for (size_t p = count; p--;)
         for (size_t from = p + 1; from < count; from++) add_step(ctx, blocks, p, from);
     blocks->entries = NEW(ctx, double, system->layer_count * blocks->entry_count * system->cells);
+    if (system->turnover_count) blocks->pools = pools_new(ctx, system);
     return blocks;
 }
 
 INLINED double *cells_of(const Blocks *blocks, double *entries, size_t to, size_t from) {
     size_t entry = *entry_at(blocks, to, from);
     return entry == NONE ? NULL : entries + entry * blocks->system->cells;
-}
-
-INLINED void add_cells(double *to, const double *from, size_t n) {
-#pragma omp simd
-    for (size_t c = 0; c < n; c++) to[c] += from[c];
 }
 
 INLINED void eliminate(const Blocks *blocks, double *entries, size_t p) {
@@ -70,7 +69,7 @@ INLINED void eliminate(const Blocks *blocks, double *entries, size_t p) {
     copy_numbers(inverse, leak, n);
     for (size_t to = p + 1; to < count; to++) {
         const double *out = cells_of(blocks, entries, to, p);
-        if (out) add_cells(inverse, out, n);
+        if (out) add_numbers(inverse, out, n);
     }
 #pragma omp simd
     for (size_t c = 0; c < n; c++) inverse[c] = 1 / inverse[c];
@@ -86,7 +85,30 @@ INLINED void eliminate(const Blocks *blocks, double *entries, size_t p) {
     }
 }
 
-VECTORISED void blocks_factor(Blocks *blocks, double shift) {
+// `own` and `entries` start at the same cell of one layer.
+INLINED void substitute(const Blocks *blocks, const double *entries, size_t count, double *own) {
+    size_t n = blocks->system->cells;
+    for (const struct Substitution *step = blocks->steps; step < blocks->steps + blocks->step_count; step++)
+        if (step->to == step->from)
+            set_products(own + step->to * n, entries + step->entry * n, own + step->to * n, count);
+        else
+            add_products(own + step->to * n, entries + step->entry * n, own + step->from * n, count);
+}
+
+static void factor_pools(const Blocks *blocks, size_t layer, const double *entries, double shift) {
+    size_t n = blocks->system->cells;
+    size_t count = blocks->system->compartments;
+    double *inverse = pools_inverses(blocks->pools, layer);
+    zero_numbers(inverse, count * count * n);
+    for (size_t from = 0; from < count; from++, inverse += count * n) {
+        for (size_t c = 0; c < n; c++) inverse[from * n + c] = 1;
+        substitute(blocks, entries, n, inverse);
+    }
+    pools_factor(blocks->pools, layer, shift);
+}
+
+VECTORISED void blocks_factor(Blocks *blocks, double shift, bool linked) {
+    blocks->linked = linked;
     const System *system = blocks->system;
     size_t n = system->cells;
     for (size_t l = 0; l < system->layer_count; l++) {
@@ -95,14 +117,16 @@ VECTORISED void blocks_factor(Blocks *blocks, double shift) {
         zero_numbers(entries, blocks->entry_count * n);
         for (size_t f = 0; f < system->infection->flow_count; f++) {
             const Flow *flow = &system->infection->flows[f];
-            add_cells(entries + *entry_at(blocks, flow->to, flow->from) * n, layer->rate[f], n);
+            add_numbers(entries + *entry_at(blocks, flow->to, flow->from) * n, layer->rate[f], n);
         }
         for (size_t k = 0; k < system->compartments; k++) {
             double *leak = blocks->leaks + k * n;
 #pragma omp simd
-            for (size_t c = 0; c < n; c++) leak[c] = shift + layer->departure[c];
+            for (size_t c = 0; c < n; c++)
+                leak[c] = shift + layer->departure[c] + system->redrawing[layer->side * n + c];
         }
         for (size_t p = 0; p < system->compartments; p++) eliminate(blocks, entries, p);
+        if (linked && blocks->pools) factor_pools(blocks, l, entries, shift);
     }
 }
 
@@ -117,23 +141,19 @@ VECTORISED static void solve_cells(const Blocks *blocks, size_t first, size_t co
         for (size_t k = 0; layer->campaign.end && k < system->compartments; k++)
             add_products(own + k * n, layer->campaign.rate + first,
                          z + plane_start(system, layer->unvaccinated, k) + first, count);
-        for (const struct Substitution *step = blocks->steps; step < blocks->steps + blocks->step_count; step++)
-            if (step->to == step->from)
-                set_products(own + step->to * n, entries + step->entry * n, own + step->to * n, count);
-            else
-                add_products(own + step->to * n, entries + step->entry * n, own + step->from * n, count);
+        substitute(blocks, entries, count, own);
+        if (blocks->linked && blocks->pools) pools_complete(blocks->pools, l, first, own - first);
         for (size_t k = 0; layer->waning && k < system->compartments; k++)
             add_products(z + plane_start(system, layer->unprotected, k) + first, layer->waning + first, own + k * n,
                          count);
     }
 }
 
-void blocks_solve(const Blocks *blocks, double *z) { solve_cells(blocks, 0, blocks->system->cells, z); }
-
-void blocks_march(const Blocks *blocks, double *z) {
-    size_t others = blocks->system->layout->others;
-    for (size_t first = 0; first < blocks->system->cells; first += others) {
-        if (first) add_arrivals(blocks->system, first, first + others, z, z);
-        solve_cells(blocks, first, others, z);
+void blocks_solve(const Blocks *blocks, double *z) {
+    const System *system = blocks->system;
+    size_t count = blocks->linked ? system->layout->others : system->cells;
+    for (size_t first = 0; first < system->cells; first += count) {
+        if (first) add_arrivals(system, first, first + count, z, z);
+        solve_cells(blocks, first, count, z);
     }
 }

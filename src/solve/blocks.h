@@ -8,10 +8,10 @@
 typedef struct Blocks Blocks;
 
 Blocks *blocks_new(Context *ctx, const System *system);
-void blocks_factor(Blocks *blocks, double shift);
-// In place, with the cells apart: the preconditioner.
+// If the cells are `linked`, A also holds turnover and the arrivals from the age before, and a solution marches from
+// the youngest age up. That is exact, but slower.
+void blocks_factor(Blocks *blocks, double shift, bool linked);
+// In place.
 void blocks_solve(const Blocks *blocks, double *z);
-// In place and from the youngest age up, with A holding the arrivals from the age before too.
-void blocks_march(const Blocks *blocks, double *z);
 
 #endif

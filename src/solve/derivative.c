@@ -83,7 +83,7 @@ VECTORISED static void add_means(const Turnover *turnover, size_t side_start, si
         }
 }
 
-void add_turnover_gains(const System *system, const double *y, double *out) {
+static void add_turnover_gains(const System *system, const double *y, double *out) {
     size_t n = system->cells;
     for (size_t t = 0; t < system->turnover_count; t++)
         for (size_t p = 0; p < system->layer_count * system->compartments; p++)

@@ -101,7 +101,7 @@ static void *create(Context *ctx, Stretch *stretch) {
         (stretch->precise ? use_fehlberg(self->memory) : use_tsitouras(self->memory)) ||
         ERKStepSetAdaptivityMethod(self->memory, ARK_ADAPT_I, SUNTRUE, SUNTRUE, NULL) ||
         ERKStepSetSafetyFactor(self->memory, 0.9) || ERKStepSetFixedStepBounds(self->memory, 1, 1) ||
-        ERKStepSetMaxErrTestFails(self->memory, 50))
+        ERKStepSetMaxErrTestFails(self->memory, MOST_RETRIES))
         context_exhausted(ctx);
     return self;
 }

@@ -80,16 +80,20 @@ INLINED void force_by_cell(const System *system, const Layer *layer, const doubl
     spread_over_cells(system->layout, own, by_cell);
 }
 
+VECTORISED void system_spread_force(const System *system, size_t flow) {
+    for (size_t l = 0; l < system->layer_count; l++) {
+        const Layer *layer = &system->layers[l];
+        if (layer->unvaccinated == l || layer->susceptibility)
+            force_by_cell(system, layer, system->flows[flow].force, layer->rate[flow]);
+    }
+}
+
 VECTORISED const double *system_set_forces(System *system, const double *y, bool all_totals) {
     const double *totals = find_totals(system, y, !all_totals);
     for (size_t f = 0; f < system->infection->flow_count; f++) {
         if (!system->infection->flows[f].transmits) continue;
         find_force(system, f, totals, system->flows[f].force);
-        for (size_t l = 0; l < system->layer_count; l++) {
-            const Layer *layer = &system->layers[l];
-            if (layer->unvaccinated == l || layer->susceptibility)
-                force_by_cell(system, layer, system->flows[f].force, layer->rate[f]);
-        }
+        system_spread_force(system, f);
     }
     return totals;
 }

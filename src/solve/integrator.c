@@ -12,51 +12,30 @@ const Stepper *const STEPPERS[STEPPER_COUNT] = {[BDF] = &STEPPER_BDF, [EXPLICIT]
 static const double STIFF_LIFETIMES = 400;
 static const double STIFF_LIFETIMES_PRECISE = 4000;
 static const double MOST_EXPLICIT_LIFETIMES = 1e7;
-// Below this prevalence the absolute tolerance of the infected falls with them, so that an infection that all but
-// vanishes and then comes back does so at the right time.
-static const double RARE = 1e-4;
-// Errors add up along exponential growth or decay, so the relative tolerance falls too, by this much at most.
-static const double RARE_CAUTION = 0.01;
-static const double FINEST_RTOL = 1e-14;
-static const double RAREST = 1e-100;
 
 bool stretch_set_time(Stretch *stretch, double time) {
-    if (!stretch->moving || time == stretch->clock_time) return true;
-    stretch->clock_time = time;
+    bool same = !stretch->moving || time == stretch->time;
+    stretch->time = time;
+    if (same) return true;
     return system_set_clock(stretch->ctx, stretch->system,
                             (Clock){true, stretch->anchor, stretch->start + fmin(time, stretch->length)});
 }
 
-VECTORISED void error_weights(double rtol, double atol, const double *y, double *weights, size_t count) {
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol);
-}
-
-void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights) {
-    const System *system = stretch->system;
-    double peak = system->infection->imported && !system->no_imports ? RARE : system_peak_infected(system, y);
-    double rare = fmin(larger(peak, RAREST) / RARE, 1);
-    double strict = stretch->precise ? 1 : larger(rare, RARE_CAUTION);
-    double rtol = larger(caution * strict * stretch->settings.rtol, FINEST_RTOL);
-    for (size_t p = 0; p < system->layer_count * system->compartments; p++) {
-        double atol =
-            stretch->settings.atol * (system->infection->infected[p % system->compartments] ? rare * strict : 1);
-        error_weights(rtol, atol, y + p * system->cells, weights + p * system->cells, system->cells);
-    }
+static Integrator *integrator_new(Stretch stretch) {
+    size_t count = stretch.system->compartments * stretch.system->layout->others;
+    stretch.peaks = NEW(stretch.ctx, double, count);
+    stretch.first_peaks = NEW(stretch.ctx, double, count);
+    return context_copy(stretch.ctx, &(Integrator){.stretch = stretch}, 1, sizeof(Integrator));
 }
 
 Integrator *integrator_for_run(Context *ctx, System *system) {
-    Integrator *integrator = NEW(ctx, Integrator, 1);
-    integrator->stretch =
-        (Stretch){.ctx = ctx, .system = system, .settings = system->instance->model->solver, .counts = true};
-    return integrator;
+    return integrator_new(
+        (Stretch){.ctx = ctx, .system = system, .settings = system->instance->model->solver, .counts = true});
 }
 
 Integrator *integrator_for_period(Context *ctx, System *system) {
-    Integrator *integrator = NEW(ctx, Integrator, 1);
-    integrator->stretch =
-        (Stretch){.ctx = ctx, .system = system, .settings = {METHOD_AUTO, 1e-10, 1e-13}, .precise = true};
-    return integrator;
+    return integrator_new(
+        (Stretch){.ctx = ctx, .system = system, .settings = {METHOD_AUTO, 1e-10, 1e-13}, .precise = true});
 }
 
 // The fastest rate out of any plane. The forces must be set.
@@ -112,7 +91,8 @@ bool integrator_begin(Integrator *integrator, double from, double to, bool movin
     stretch->start = from;
     stretch->length = to - from;
     stretch->moving = moving;
-    stretch->clock_time = NAN;
+    stretch->time = NAN;
+    stretch_note_start(stretch, state);
     if (!measure_rates(stretch, state)) return false;
     double lifetimes = stretch->fastest * stretch->length;
     // Fine age cells are fast too, but BDF gains nothing on them: it must follow each cohort just the same.
@@ -147,7 +127,7 @@ bool integrator_advance(Integrator *integrator, double time, double *state) {
     if (result == STEP_TOO_MANY && integrator->current == EXPLICIT && stretch->settings.method == METHOD_AUTO) {
         stretch->start += reached;
         stretch->length -= reached;
-        stretch->clock_time = NAN;
+        stretch->time = NAN;
         stretch->budget = 200000;
         return restart(integrator, BDF, state) && integrator_advance(integrator, time, state);
     }

@@ -9,6 +9,7 @@ library_sources += files(
   'integrator.c',
   'krylov.c',
   'newton.c',
+  'pools.c',
   'quadrature.c',
   'rates.c',
   'reproduction.c',
@@ -17,6 +18,7 @@ library_sources += files(
   'steady.c',
   'study.c',
   'system.c',
+  'tolerance.c',
   'trajectory.c',
   'vector.c',
 )

@@ -12,7 +12,8 @@ enum { MOST_ITERATIONS = 150, RATIO_ITERATIONS = 3 };
 // No fraction falls by more than this factor in one iteration, so none becomes negative.
 static const double STEEPEST_FALL = 0.02;
 // Fractions below this part of their compartment's largest are judged by absolute error.
-static const double SMALL_PART = 1e-5;
+static const double SMALL_PART = 1e-8;
+static const double SMALL_PART_OF_COHORTS = 1e-5;
 static const double EXTINCT = 1e-22;
 
 typedef struct {
@@ -44,16 +45,16 @@ static void linearise(const Newton *newton, bool always_ratio, double *residual)
         double peak = EXTINCT;
         for (size_t l = 0; l < system->layer_count; l++)
             peak = larger(peak, largest_size(newton->y + plane_start(system, l, k), system->cells));
+        double small = peak * (system->cohort ? SMALL_PART_OF_COHORTS : SMALL_PART);
         bool infected = system->infection->infected[k];
         for (size_t l = 0; l < system->layer_count; l++)
             for (size_t i = plane_start(system, l, k), end = i + system->cells; i < end; i++) {
                 double y = newton->y[i];
                 double image = newton->image[i];
-                newton->scale[i] = larger(y, image) + SMALL_PART * peak;
+                newton->scale[i] = larger(y, image) + small;
                 double inverse = 1 / newton->scale[i];
                 bool as_ratio = infected && (image > y || (always_ratio && image > y / 2));
-                newton->row_scale[i] =
-                    as_ratio ? inverse * (y + SMALL_PART * peak) / (image + SMALL_PART * peak) : inverse;
+                newton->row_scale[i] = as_ratio ? inverse * (y + small) / (image + small) : inverse;
                 residual[i] = (image - y) * inverse;
             }
     }

@@ -37,8 +37,11 @@ static void refresh_turnover(const System *system, const Turnover *turnover) {
         for (size_t first = block; first < block + turnover->stride; first++) {
             double total = 0;
             for (size_t c = first; c < block + span; c += turnover->stride) total += size[c];
-            for (size_t c = first; c < block + span; c += turnover->stride)
+            for (size_t c = first; c < block + span; c += turnover->stride) {
+                turnover->people[c] = total;
                 turnover->weight[c] = total > 0 ? size[c] / total : 1 / (double)turnover->levels;
+                system->redrawing[c] += turnover->rate[c];
+            }
         }
 }
 
@@ -65,8 +68,6 @@ static void refresh_layer(const System *system, Layer *layer) {
     // Cohorts move only at a shift. The rate of 1 / period is for the continuous likeness that guides their
     // equilibrium.
     for (size_t c = 0; c < n; c++) layer->ageing[c] = system->cohort ? 1 / system->period : layer->departure[c];
-    for (size_t t = 0; t < system->turnover_count; t++)
-        add_scaled(layer->departure, 1, system->turnover[t].rate + layer->side * n, n);
     clear_rates(&layer->routine, n);
     clear_rates(&layer->campaign, n);
     if (layer->vaccine == NONE) return;
@@ -129,13 +130,17 @@ static void mark_uniform(Term *term, size_t cells) {
 void system_refresh(System *system) {
     const Infection *infection = system->infection;
     for (size_t f = 0; f < infection->flow_count; f++) refresh_flow(system, f);
+    zero_numbers(system->redrawing, system->layout->sides * system->cells);
     for (size_t t = 0; t < system->turnover_count; t++) refresh_turnover(system, &system->turnover[t]);
     for (size_t l = 0; l < system->layer_count; l++) refresh_layer(system, &system->layers[l]);
     if (system->vaccinates) refresh_doses(system);
     for (size_t l = 0; l < system->layer_count; l++) {
         const Plane *planes = system->planes + l * system->compartments;
         for (size_t k = 0; k < system->compartments; k++)
-            copy_numbers(planes[k].plain_loss, system->layers[l].departure, system->cells);
+            linear_combination(planes[k].plain_loss, (double[]){1, 1},
+                               (const double *[]){system->layers[l].departure,
+                                                  system->redrawing + system->layers[l].side * system->cells},
+                               2, system->cells);
         for (size_t f = 0; f < infection->flow_count; f++)
             if (!infection->flows[f].transmits)
                 add_scaled(planes[infection->flows[f].from].plain_loss, 1, system->layers[l].rate[f], system->cells);

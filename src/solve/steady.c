@@ -14,42 +14,44 @@ Steady *steady_new(Context *ctx, System *system) {
     return steady;
 }
 
-// Makes each cell's fractions sum to 1.
-VECTORISED static void normalise_cells(const System *system, double *y) {
-    size_t n = system->cells;
-    double *sum = system->by_cell;
-    for (size_t first = 0, end = 1; first < system->layer_count; first = end++) {
-        while (end < system->layer_count && system->layers[end].unvaccinated == first) end++;
-        double *side = y + plane_start(system, first, 0);
-        size_t planes = (end - first) * system->compartments;
-        copy_numbers(sum, side, n);
-        for (size_t p = 1; p < planes; p++)
-#pragma omp simd
-            for (size_t c = 0; c < n; c++) sum[c] += side[p * n + c];
-#pragma omp simd
-        for (size_t c = 0; c < n; c++) sum[c] = 1 / sum[c];
-        for (size_t p = 0; p < planes; p++) set_products(side + p * n, side + p * n, sum, n);
-    }
+static void factor(const Steady *steady) {
+    blocks_factor(steady->blocks, TRICKLE + (steady->system->cohort ? 1 / steady->system->period : 0), true);
 }
 
-static void factor_at(const Steady *steady, const double *y) {
-    System *system = steady->system;
-    system_set_forces(system, y, false);
-    blocks_factor(steady->blocks, TRICKLE + (system->cohort ? 1 / system->period : 0));
+void steady_respond(Steady *steady, const double *y, double *image) {
+    const System *system = steady->system;
+    factor(steady);
+    linear_combination(image, &TRICKLE, &y, 1, system->size);
+    // The infected trickle back as susceptible, so that only infection itself keeps anyone infected.
+    for (size_t l = 0; l < system->layer_count; l++)
+        for (size_t k = 1; k < system->compartments; k++) {
+            if (!system->infection->infected[k]) continue;
+            add_scaled(image + plane_start(system, l, 0), 1, image + plane_start(system, l, k), system->cells);
+            zero_numbers(image + plane_start(system, l, k), system->cells);
+        }
+    add_entrants(system, image);
+    blocks_solve(steady->blocks, image);
 }
 
-// y + P^-1 (Phi(y) - y), where Phi goes through one period and a shift, and P is 1 less the likeness of Phi.
-static bool cohort_map(Steady *steady, const double *y, double *image) {
-    System *system = steady->system;
-    double *change = steady->scratch;
+bool steady_next_period(Steady *steady, const double *y, double *image) {
+    const System *system = steady->system;
     if (!integrator_begin(steady->period, 0, system->period, false, y) ||
         !integrator_advance(steady->period, system->period, image))
         return false;
     system_shift(system, image);
     system_give_routine_doses(system, image, NULL);
+    return true;
+}
+
+// y + P^-1 (Phi(y) - y), where Phi goes to the next period, and P is 1 less the likeness of Phi.
+static bool cohort_map(Steady *steady, const double *y, double *image) {
+    System *system = steady->system;
+    double *change = steady->scratch;
+    if (!steady_next_period(steady, y, image)) return false;
     linear_combination(change, (double[]){1, -1}, (const double *[]){image, y}, 2, system->size);
-    factor_at(steady, y);
-    blocks_march(steady->blocks, change);
+    system_set_forces(system, y, false);
+    factor(steady);
+    blocks_solve(steady->blocks, change);
     add_arrivals(system, system->layout->others, system->cells, change, image);
     return true;
 }
@@ -59,13 +61,10 @@ bool steady_map(Steady *steady, const double *y, double *image) {
     if (system->cohort && !steady->likeness) {
         if (!cohort_map(steady, y, image)) return false;
     } else {
-        factor_at(steady, y);
-        linear_combination(image, &TRICKLE, &y, 1, system->size);
-        add_entrants(system, image);
-        add_turnover_gains(system, y, image);
-        blocks_march(steady->blocks, image);
+        system_set_forces(steady->system, y, false);
+        steady_respond(steady, y, image);
     }
-    normalise_cells(system, image);
+    system_normalise(system, image);
     return true;
 }
 

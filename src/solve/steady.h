@@ -21,6 +21,10 @@ typedef struct {
 
 // The system is at its clock.
 Steady *steady_new(Context *ctx, System *system);
+// The steady state under the forces as they stand; of the likeness, under cohort ageing.
+void steady_respond(Steady *steady, const double *y, double *image);
+// Under cohort ageing: through one period and the shift that ends it.
+bool steady_next_period(Steady *steady, const double *y, double *image);
 bool steady_map(Steady *steady, const double *y, double *image);
 // Turns a state of the likeness, which is about that just before a shift, into the state just after it.
 void steady_leave_likeness(Steady *steady, double *y);

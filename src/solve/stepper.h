@@ -14,10 +14,14 @@ typedef struct {
     bool moving;   // rates change along the stretch
     double anchor; // of the clock
     double start, length;
-    double clock_time;
-    double fastest; // a bound on the system's rates
-    size_t budget;  // of steps, for each call of `advance`
+    double time;                 // that the rates were last brought to
+    double fastest;              // a bound on the system's rates
+    size_t budget;               // of steps, for each call of `advance`
+    double *peaks, *first_peaks; // for the tolerances
 } Stretch;
+
+// Infection that starts to flow into a nearly empty compartment needs a first step many orders of magnitude shorter.
+enum { MOST_RETRIES = 200 };
 
 typedef enum { STEP_DONE, STEP_TOO_MANY, STEP_FAILED } StepResult;
 
@@ -33,6 +37,8 @@ extern const Stepper STEPPER_BDF, STEPPER_EXPLICIT;
 
 // Brings the rates to a time of the stretch.
 bool stretch_set_time(Stretch *stretch, double time);
+// Call this with the state at which a stretch begins.
+void stretch_note_start(const Stretch *stretch, const double *y);
 // 1 / (rtol |y| + atol) for the fractions, with `rtol` scaled by the method's `caution`.
 void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights);
 void error_weights(double rtol, double atol, const double *y, double *weights, size_t count);

@@ -160,7 +160,7 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
             check_values_only(ctx, study->models[a]);
     }
     ctx->scope = NULL;
-    if (ctx->errors) return NULL;
+    if (ctx->errors || !study->models[0]) return NULL;
     study->infections = study->models[0]->infection_names;
     mixing_warn_unread(ctx, scenario, study->rules);
     warn_of_unused_parameters(ctx, study);

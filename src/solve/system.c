@@ -99,13 +99,15 @@ static void add_turnover(Context *ctx, System *system) {
     const Dimensions *dimensions = model->dimensions;
     size_t cells = model->layout.sides * system->cells;
     size_t stride = model->layout.others;
+    system->redrawing = NEW(ctx, double, cells);
     for (size_t d = 0; d < dimensions->count; d++) {
         if (d == dimensions->sex || d == dimensions->age) continue;
         size_t levels = dimensions->of[d].levels.count;
         stride /= levels;
         if (model->population.turnover[d] != NODE_BROKEN)
-            system->turnover[system->turnover_count++] = (Turnover){model->population.turnover[d], levels, stride,
-                                                                    NEW(ctx, double, cells), NEW(ctx, double, cells)};
+            system->turnover[system->turnover_count++] = (Turnover){
+                model->population.turnover[d], levels, stride, NEW(ctx, double, cells), NEW(ctx, double, cells),
+                NEW(ctx, double, cells)};
     }
 }
 
@@ -156,4 +158,18 @@ double system_peak_infected(const System *system, const double *y) {
             if (system->infection->infected[k])
                 peak = larger(peak, largest_size(y + plane_start(system, l, k), system->cells));
     return peak;
+}
+
+VECTORISED void system_normalise(const System *system, double *y) {
+    size_t n = system->cells;
+    double *sum = system->by_cell;
+    for (size_t first = 0, end = 1; first < system->layer_count; first = end++) {
+        while (end < system->layer_count && system->layers[end].unvaccinated == first) end++;
+        double *side = y + plane_start(system, first, 0);
+        size_t planes = (end - first) * system->compartments;
+        copy_numbers(sum, side, n);
+        for (size_t p = 1; p < planes; p++) add_numbers(sum, side + p * n, n);
+        for (size_t c = 0; c < n; c++) sum[c] = 1 / sum[c];
+        for (size_t p = 0; p < planes; p++) set_products(side + p * n, side + p * n, sum, n);
+    }
 }

@@ -24,7 +24,7 @@ typedef struct {
     double *ageing;         // by cell: arrivals from this layer's cell before; for the unvaccinated, entrants too
     SparseRates routine;    // arrivals from the unvaccinated cell before, or entrants, who get a dose on the way
     SparseRates campaign;   // from the unvaccinated in the same cell
-    double *departure;      // by cell: the rate of leaving the layer's cell by any route
+    double *departure;      // by cell: the rate of leaving the layer's cell, other than by turnover
     double **rate;          // by flow, then by cell: a plain flow's rate, or this layer's force of infection
 } Layer;
 
@@ -56,7 +56,7 @@ typedef struct {
 typedef struct {
     Node node;
     size_t levels, stride;
-    double *rate, *weight; // [side][cell]
+    double *rate, *weight, *people; // [side][cell]; the people are those of all the levels together
 } Turnover;
 
 typedef struct {
@@ -74,6 +74,7 @@ typedef struct {
     FlowRates *flows;
     Turnover turnover[MAX_DIMENSIONS];
     size_t turnover_count;
+    double *redrawing;                             // [side][cell]: the sum of their rates
     double transmission_scale;                     // 1, except while R0 is sought
     bool no_imports;                               // likewise
     uint64_t refreshed;                            // the revision of the values that the rates come from
@@ -95,6 +96,8 @@ static inline size_t plane_start(const System *system, size_t layer, size_t comp
 const double *system_totals(const System *system, const double *y);
 // Sets the forces of infection from `y`. Returns its totals: all of them, or only those of the infected.
 const double *system_set_forces(System *system, const double *y, bool all_totals);
+// Spreads a flow's `force`, by stratum, over the layers and their cells.
+void system_spread_force(const System *system, size_t flow);
 // The counters' derivatives, with the forces as they stand.
 void system_count(const System *system, const double *y, double *counters);
 // `counters`, which may be NULL, receives theirs.
@@ -105,7 +108,6 @@ void system_jacobian_times(System *system, const double *y, const double *v, dou
 void system_flow(const System *system, size_t flow, const double *totals, double *by_stratum);
 
 // Parts of the derivative, each added to `out`.
-void add_turnover_gains(const System *system, const double *y, double *out);
 // The infections of `y` that the forces of `v` would cause.
 void add_force_response(const System *system, const double *y, const double *v, double *out);
 void add_entrants(const System *system, double *out);
@@ -117,6 +119,8 @@ void system_shift(const System *system, double *y);
 void system_give_doses(const System *system, const Intervention *dose, double *y, double *doses);
 void system_give_routine_doses(const System *system, double *y, double *doses);
 
+// Makes each cell's fractions sum to 1.
+void system_normalise(const System *system, double *y);
 // Everyone unvaccinated and in the first compartment.
 void system_fill_susceptible(const System *system, double *y);
 double system_peak_infected(const System *system, const double *y);

@@ -7,7 +7,7 @@
 
 enum { ALIGNMENT = 64, MOST_TERMS = 16 };
 
-#define EACH(i, vector) _Pragma("omp simd") for (size_t i = 0; i < vector_length(vector); i++)
+#define EACH_I(vector) _Pragma("omp simd") for (size_t i = 0; i < vector_length(vector); i++)
 
 // One block holds the vector, its content and its numbers.
 typedef struct {
@@ -47,7 +47,7 @@ static void scale(double a, N_Vector x, N_Vector z) {
 
 VECTORISED static void fill(double value, N_Vector z) {
     double *out = vector_numbers(z);
-    EACH(i, z) out[i] = value;
+    EACH_I(z) out[i] = value;
 }
 
 VECTORISED static void multiply(N_Vector x, N_Vector y, N_Vector z) {
@@ -58,14 +58,14 @@ VECTORISED static void divide(N_Vector x, N_Vector y, N_Vector z) {
     const double *top = vector_numbers(x);
     const double *bottom = vector_numbers(y);
     double *out = vector_numbers(z);
-    EACH(i, z) out[i] = top[i] / bottom[i];
+    EACH_I(z) out[i] = top[i] / bottom[i];
 }
 
 // The integrators insist on the next four, but with our own error weights they never call them in a step.
-static void absolute(N_Vector x, N_Vector z) { EACH(i, z) vector_numbers(z)[i] = fabs(vector_numbers(x)[i]); }
-static void invert(N_Vector x, N_Vector z) { EACH(i, z) vector_numbers(z)[i] = 1 / vector_numbers(x)[i]; }
+static void absolute(N_Vector x, N_Vector z) { EACH_I(z) vector_numbers(z)[i] = fabs(vector_numbers(x)[i]); }
+static void invert(N_Vector x, N_Vector z) { EACH_I(z) vector_numbers(z)[i] = 1 / vector_numbers(x)[i]; }
 static void add_constant(N_Vector x, double b, N_Vector z) {
-    EACH(i, z) vector_numbers(z)[i] = vector_numbers(x)[i] + b;
+    EACH_I(z) vector_numbers(z)[i] = vector_numbers(x)[i] + b;
 }
 
 static double minimum(N_Vector x) {

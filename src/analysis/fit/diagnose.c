@@ -13,7 +13,7 @@ static const double COLLINEAR = 1e-3;
 static double *responses(Context *ctx, Objective *objective, const Trial *best) {
     size_t rows = objective->fit->observation_count;
     const double *at_best = context_copy(ctx, objective->residuals, rows, sizeof(double));
-    double *response = NEW(ctx, double, objective->count *rows);
+    double *response = NEW(ctx, double, (objective->count * rows));
     Trial trial = {.point = context_copy(ctx, best->point, objective->count, sizeof(double))};
     for (size_t v = 0; v < objective->count; v++) {
         double nudge = best->point[v] > 0.5 ? -NUDGE : NUDGE;
@@ -31,8 +31,8 @@ static void free_workspace(void *workspace) { gsl_eigen_symmv_free(workspace); }
 // `response` has a row of length 1 for each of the names.
 static void note_collinear(Context *ctx, Names names, const double *response, size_t rows, FitResult *result) {
     size_t count = names.count;
-    gsl_matrix_view overlap = gsl_matrix_view_array(NEW(ctx, double, count *count), count, count);
-    gsl_matrix_view vectors = gsl_matrix_view_array(NEW(ctx, double, count *count), count, count);
+    gsl_matrix_view overlap = gsl_matrix_view_array(NEW(ctx, double, (count * count)), count, count);
+    gsl_matrix_view vectors = gsl_matrix_view_array(NEW(ctx, double, (count * count)), count, count);
     gsl_vector_view values = gsl_vector_view_array(NEW(ctx, double, count), count);
     for (size_t a = 0; a < count; a++)
         for (size_t b = 0; b < count; b++)

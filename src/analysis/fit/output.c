@@ -48,6 +48,35 @@ void fit_write_tables(Context *ctx, const FitResult *result, Output output) {
     for (size_t i = 0; i < result->notes.count; i++) output_note(ctx, output, i ? "%s" : "\n%s", result->notes.of[i]);
 }
 
+static bool takes_estimate(const Fit *fit, size_t v, size_t arm) {
+    const Experiment *experiment = &fit->experiment;
+    for (const Probe *probe = experiment->probes; probe < experiment->probes + experiment->probe_count; probe++)
+        if (probe->unvaried && probe->arm == arm && arm != experiment->varied[v].arm) return false;
+    return experiment->varied[v].nodes[arm] != NODE_BROKEN;
+}
+
+// An arm that kept its own value during the fit might inherit the estimate. Then every arm's value is written out.
+static Setting *place_estimate(Context *ctx, const Fit *fit, size_t v, double estimate, Setting *root) {
+    const Study *study = fit->experiment.study;
+    const Varied *varied = &fit->experiment.varied[v];
+    bool all_take_it = true;
+    for (size_t arm = 0; arm < study->arms; arm++)
+        all_take_it &= !study->scenario->arms[arm].extends[varied->arm] || takes_estimate(fit, v, arm);
+    for (size_t arm = 0; arm < study->arms; arm++) {
+        const Arm *own = &study->scenario->arms[arm];
+        if (arm != varied->arm && (all_take_it || !own->extends[varied->arm])) continue;
+        Names path = names_split(ctx,
+                                 arm ? string_format(ctx, "arms.%s.parameters.%s", own->name, varied->name)
+                                     : string_format(ctx, "parameters.%s", varied->name),
+                                 '.');
+        root = layers_place(ctx, root, path,
+                            takes_estimate(fit, v, arm)
+                                ? setting_new_number(ctx, NULL, estimate, NOWHERE)
+                                : setting_copy(ctx, setting_get(setting_get(own->root, "parameters"), varied->name)));
+    }
+    return root;
+}
+
 bool fit_write_scenario(Context *ctx, const Fit *fit, const FitResult *result, const char *scenario_path,
                         Names assignments, const char *path) {
     const Scenario *scenario = fit->experiment.study->scenario;
@@ -60,14 +89,7 @@ bool fit_write_scenario(Context *ctx, const Fit *fit, const FitResult *result, c
         where.count = layers_merging_depth(where);
         root = layers_place(ctx, root, where, setting_copy(ctx, setting_at_path(scenario->root, where)));
     }
-    for (size_t v = 0; v < result->parameters.count; v++) {
-        size_t arm = fit->experiment.varied[v].arm;
-        const char *where =
-            string_format(ctx, "%s%s%sparameters.%s", arm ? "arms." : "", arm ? scenario->arm_names.of[arm] : "",
-                          arm ? "." : "", result->parameters.of[v]);
-        root = layers_place(ctx, root, names_split(ctx, where, '.'),
-                            setting_new_number(ctx, NULL, result->estimate[v], NOWHERE));
-    }
+    for (size_t v = 0; v < result->parameters.count; v++) root = place_estimate(ctx, fit, v, result->estimate[v], root);
     Text text = text_new(ctx);
     text_printf(&text, "# Calibrated by stimix fit, to a log-likelihood of %.10g.\n", result->log_likelihood);
     setting_print(&text, root);

@@ -143,8 +143,8 @@ bool fit_profile(Context *ctx, const Fit *fit, Trial *best, FitResult *result) {
         *best = *better;
         if (!parallel_run(ctx, (Tasks){prepare, polish_best, &profiles, 1})) return false;
     }
-    result->profile_value = NEW(ctx, double, count *PROFILE_POINTS);
-    result->profile_log_likelihood = NEW(ctx, double, count *PROFILE_POINTS);
+    result->profile_value = NEW(ctx, double, (count * PROFILE_POINTS));
+    result->profile_log_likelihood = NEW(ctx, double, (count * PROFILE_POINTS));
     for (size_t v = 0; v < count; v++) record_profile(ctx, &profiles, v, result);
     return true;
 }

@@ -163,7 +163,7 @@ static bool draw_table(Context *ctx, const Setting *group, Sweep *sweep) {
         return refuse(ctx, csv_header_origin(csv), "no column names a parameter; %s", names_advice(ctx, known, ""));
     draws->parameters = sweep->experiment.varied_names;
     draws->count = csv->rows;
-    draws->inputs = NEW(ctx, double, csv->rows *count);
+    draws->inputs = NEW(ctx, double, (csv->rows * count));
     for (size_t i = 0; i < csv->rows * count; i++)
         if (!csv_number(ctx, csv, i / count, column_of[i % count], &draws->inputs[i])) return false;
     return true;

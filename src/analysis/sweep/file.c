@@ -79,13 +79,13 @@ static void take_draws(Draws *whole, const Draws *shard) {
 }
 
 bool sweep_merge(Context *ctx, Names paths, Draws *draws) {
-    Draws first = {0};
+    Draws first = {.identity = ""};
     if (!read_shard(ctx, paths.of[0], &first)) return false;
     *draws = first;
     draws->shard = draws->shards = 0;
     draws->count = first.total;
-    draws->inputs = NEW(ctx, double, first.total *first.parameters.count);
-    draws->values = NEW(ctx, double, first.total *first.outputs.count);
+    draws->inputs = NEW(ctx, double, (first.total * first.parameters.count));
+    draws->values = NEW(ctx, double, (first.total * first.outputs.count));
     draws->failed = NEW(ctx, double, first.total);
     const char **holders = NEW(ctx, const char *, first.shards);
     for (size_t i = 0; i < paths.count; i++) {

@@ -22,7 +22,7 @@ static bool standard_ranks(double *values, size_t count, size_t *order) {
 // partial correlation of input j is b_j / sqrt(b_j^2 + (1 - r.b) P_jj). That holds for a perfect fit too.
 static void correlate(Context *ctx, const double *ranks, const size_t *inputs, size_t count, const double *output,
                       size_t rows, double *prcc) {
-    gsl_matrix_view inverse = gsl_matrix_view_array(NEW(ctx, double, count *count), count, count);
+    gsl_matrix_view inverse = gsl_matrix_view_array(NEW(ctx, double, (count * count)), count, count);
     double *with_output = NEW(ctx, double, count);
     double *slopes = NEW(ctx, double, count);
     for (size_t a = 0; a < count; a++) {
@@ -52,7 +52,7 @@ static size_t summarise_output(Context *ctx, const Draws *draws, size_t o, doubl
     }
     size_t *order = NEW(ctx, size_t, rows);
     size_t *inputs = NEW(ctx, size_t, parameters);
-    double *ranks = NEW(ctx, double, parameters *rows);
+    double *ranks = NEW(ctx, double, (parameters * rows));
     size_t count = 0;
     for (size_t v = 0; v < parameters; v++) {
         prcc[v] = NAN;

@@ -139,7 +139,7 @@ static double *read_topic(const Curves *curves, Topic topic, size_t dimension, S
                           bool arm_first) {
     Context *ctx = curves->page->ctx;
     size_t times = curves->times.count;
-    double *values = NEW(ctx, double, levels.count *arms *times);
+    double *values = NEW(ctx, double, (levels.count * arms * times));
     Query query = {curves->results, topic.wording->measure,
                    grouping_new(ctx, &curves->results->dimensions, &dimension, dimension != NONE, NULL),
                    .times = curves->times.of, .time_count = times};
@@ -158,7 +158,7 @@ static double *read_topic(const Curves *curves, Topic topic, size_t dimension, S
 static void add_reduction(const Curves *curves, Figure figure) {
     Context *ctx = curves->page->ctx;
     size_t times = curves->times.count;
-    double *reductions = NEW(ctx, double, curves->arms.count *times);
+    double *reductions = NEW(ctx, double, (curves->arms.count * times));
     bool any = false;
     for (size_t i = 0; i < curves->arms.count * times; i++) {
         size_t other = curves->results->compare_to[i / times];

@@ -39,7 +39,7 @@ static Figure describe_target(Context *ctx, const FitResult *fit, size_t first, 
     static const char *const columns[FIT_COLUMNS] = {"observed", "fitted", "observed_lower", "observed_upper"};
     const double *sources[FIT_COLUMNS] = {fit->observed, fit->fitted, fit->observed_lower, fit->observed_upper};
     Sample sample = sample_evenly(ctx, count, most);
-    double *values = NEW(ctx, double, sample.count *FIT_COLUMNS);
+    double *values = NEW(ctx, double, (sample.count * FIT_COLUMNS));
     Names labels = {0};
     for (size_t i = 0; i < sample.count; i++) {
         names_add(ctx, &labels, fit->observations.of[first + sample.of[i]]);

@@ -21,7 +21,7 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
     Names arms = drawn_arms(results);
     Names flows = {0};
     Arrow *arrows = NEW(ctx, Arrow, query.subject_count);
-    double *people = NEW(ctx, double, query.subject_count *arms.count);
+    double *people = NEW(ctx, double, (query.subject_count * arms.count));
     for (const Subject *flow = query.subjects; flow < query.subjects + query.subject_count; flow++) {
         size_t f = flow->items[0];
         if (results->owner[PER_FLOW][f] != infection) continue;
