@@ -16,22 +16,38 @@ if not hdf5_scales.found()
   hdf5_scales = cc.find_library('hdf5_hl', dirs: hdf5_folder)
 endif
 libraries = [
-  hdf5, hdf5_scales,
   cc.find_library('sundials_cvode'), cc.find_library('sundials_arkode'),
   cc.find_library('sundials_core', required: false),
   dependency('libconfig'), cc.find_library('csv'), dependency('gsl'), dependency('nlopt'),
   dependency('openmp'), dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false),
 ]
+shared_hdf5 = [hdf5, hdf5_scales]
+# Loading Debian's shared HDF5 pulls in thirty more libraries for S3, and takes as long as a small run. So the
+# programs take it from its archives where those exist.
+archives = []
+foreach name : ['hdf5_serial_hl', 'hdf5_serial']
+  archives += cc.find_library(name, static: true, required: false)
+endforeach
+archives += [cc.find_library('z', required: false), cc.find_library('sz', required: false)]
+program_hdf5 = get_option('static_hdf5') ? [hdf5.partial_dependency(compile_args: true, includes: true)] + archives : []
+foreach archive : archives
+  if not archive.found() or program_hdf5.length() == 0
+    program_hdf5 = shared_hdf5
+  endif
+endforeach
 headers = include_directories('include', 'src')
 
 subdir('src')
 
-core = static_library('stimix_core', library_sources, include_directories: headers, dependencies: libraries,
+core = static_library('stimix_core', library_sources, include_directories: headers,
+  dependencies: [libraries, hdf5.partial_dependency(compile_args: true, includes: true)],
   gnu_symbol_visibility: 'hidden', pic: true)
-core_dependency = declare_dependency(link_with: core, include_directories: headers, dependencies: libraries)
+core_dependency = declare_dependency(link_with: core, include_directories: headers,
+  dependencies: [program_hdf5, libraries])
 # The script also hides what the compiler exports by itself: the choosers of vectorised loops and OpenMP's locks.
-libstimix = shared_library('stimix', link_whole: core, dependencies: libraries, version: meson.project_version(),
-  soversion: '1', link_args: '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map',
+libstimix = shared_library('stimix', link_whole: core, dependencies: [shared_hdf5, libraries],
+  version: meson.project_version(), soversion: '1',
+  link_args: '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map',
   link_depends: 'src/api/exports.map', install: true)
 
 commands = static_library('stimix_commands', command_sources, dependencies: core_dependency)

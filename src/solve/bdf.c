@@ -11,17 +11,18 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 // How far below rtol each step's error is held, so that the sum of them meets the stated accuracy.
-static const double CAUTION = 0.3;
+static const double CAUTION = 0.5;
 // How far one entry's error may exceed the typical one, in a step and in a linear solution.
 static const double WORST_TO_TYPICAL = 3;
 static const double LINEAR_WORST_TO_TYPICAL = 10;
-enum { KRYLOV_VECTORS = 12 };
+enum { KRYLOV_VECTORS = 12, LONG_STRETCH = 600 };
 
 typedef struct {
     Stretch *stretch;
     void *memory;
     N_Vector fractions;
-    double time; // that the steps have reached
+    double time;  // that the steps have reached
+    size_t steps; // in this stretch
     Quadrature counters;
     Blocks *blocks;
     double gamma; // that the blocks were factored with
@@ -97,7 +98,6 @@ static void *create(Context *ctx, Stretch *stretch) {
         CVodeWFtolerances(memory, weigh) || CVodeSetLinearSolver(memory, gmres, NULL) ||
         CVodeSetJacTimes(memory, NULL, jacobian_times) || CVodeSetPreconditioner(memory, factor, precondition) ||
         CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30) ||
-        CVodeSetStabLimDet(memory, SUNTRUE) ||
         CVodeSetLSNormFactor(memory, fmin(LINEAR_WORST_TO_TYPICAL, sqrt((double)stretch->system->size))))
         context_exhausted(ctx);
     if (stretch->counts && !stretch->system->layout->age_edges &&
@@ -112,6 +112,7 @@ static bool restart(void *memory, const double *state) {
     System *system = stretch->system;
     copy_numbers(vector_numbers(self->fractions), state, system->size);
     self->time = 0;
+    self->steps = 0;
     if (!stretch_set_time(stretch, 0)) return false;
     system_set_forces(system, state, false);
     if (stretch->counts) system_count(system, state, quadrature_restart(&self->counters, state + system->size));
@@ -124,6 +125,8 @@ static bool take_step(Bdf *self) {
     const Stretch *stretch = self->stretch;
     double before = self->time;
     int order = 0;
+    // High orders can stall on a damped cycle. Watching for that costs time, so it begins only in a long stretch.
+    if (self->steps++ % LONG_STRETCH == 0 && CVodeSetStabLimDet(self->memory, self->steps > 1)) return false;
     if (CVode(self->memory, stretch->length, self->fractions, &self->time, CV_ONE_STEP) < 0 ||
         CVodeGetLastOrder(self->memory, &order))
         return false;
