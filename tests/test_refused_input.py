@@ -291,6 +291,7 @@ LIMITS = [
     ({"population": {"dimensions": {f"d{i}": {"levels": ["a"]} for i in range(15)}}}, "limit of 16"),
     (dimension("age", step=1e-9), "limit of 10000000 states"),
     (dimension("age", step=5e-6), "16000000 states, past the limit"),
+    (dimension("age", step=1e-5) | dose(at_entry=True), "'x' would have 16000000 states, past the limit"),
     ({"time": {"step": 1e-300}}, "the limit is 1000000"),
     ({"time": {"end": 1e300}}, "the limit is"),
     (

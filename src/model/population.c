@@ -33,6 +33,17 @@ static void order_strata(Context *ctx, const Dimensions *dimensions, Layout *lay
     }
 }
 
+// Read ahead, so that too many states are refused before any cell is allocated.
+static size_t most_compartments(const Builder *builder) {
+    const Setting *infections = setting_get(builder->root, "infections");
+    size_t most = 2;
+    for (size_t i = 0; i < group_size(infections); i++) {
+        size_t count = setting_length(setting_get(infections->items[i], "compartments"));
+        if (count > most) most = count;
+    }
+    return most;
+}
+
 // How many cells each band has.
 static bool count_cells(Builder *builder, const Setting *group, const Dimension *age, size_t *cells) {
     Context *ctx = builder->ctx;
@@ -41,10 +52,12 @@ static bool count_cells(Builder *builder, const Setting *group, const Dimension 
     double step = 0;
     if (!setting_constant(ctx, setting, &step)) return false;
     if (setting && step <= 0) return refuse(ctx, setting->origin, "the age 'step' is %g; it must be above 0", step);
-    if (setting &&
-        (age->edges[layout->bands] - age->edges[0]) / step * (double)(layout->others * layout->sides) > MAX_STATES)
+    double ages = setting ? round((age->edges[layout->bands] - age->edges[0]) / step) : 0;
+    double states = ages * (double)(layout->others * layout->sides * most_compartments(builder));
+    if (setting && states > MAX_STATES)
         return refuse(ctx, setting->origin,
-                      "a step of %g makes more cells than the limit of %d states; use a larger step", step, MAX_STATES);
+                      "a step of %g makes at least %.10g states, past the limit of %d states; use a larger step", step,
+                      states, MAX_STATES);
     for (size_t band = 0; band < layout->bands; band++) {
         double width = age->edges[band + 1] - age->edges[band];
         double count = setting ? width / step : 1;

@@ -11,7 +11,7 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 // How far below rtol each step's error is held, so that the sum of them meets the stated accuracy.
-static const double CAUTION = 0.5;
+static const double CAUTION = 0.3;
 // How far one entry's error may exceed the typical one, in a step and in a linear solution.
 static const double WORST_TO_TYPICAL = 3;
 static const double LINEAR_WORST_TO_TYPICAL = 10;
