@@ -176,3 +176,8 @@ def test_threshold_tells_a_jump_from_a_crossing_and_takes_a_campaigns_whole_rang
     source = scenario(sis(vaccines={"v": {"efficacy": {"x": 1}}}, interventions={"a": campaign}))
     found = rows("threshold", source, "interventions.a.coverage", "--between", "0,1", "--at", 2)
     assert column(found, "value") == pytest.approx(1 - np.exp(-0.1 * 3))
+
+
+def test_a_scenario_in_which_no_value_compiles_is_refused():
+    misspelt = {"population": {"siz": 1000}, "mixing": {"partner_rat": 2}, "infection": {}}
+    assert "did you mean 'size'" in refusal("check", scenario(misspelt))

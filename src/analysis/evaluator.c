@@ -31,7 +31,7 @@ struct Evaluator {
 };
 
 static Case *find_case(const Evaluator *evaluator, const Probe *probe, size_t infection) {
-    for (Case *each = evaluator->cases; each < evaluator->cases + evaluator->case_count; each++)
+    for (Case *each = evaluator->cases; each != PAST(evaluator->cases, evaluator->case_count); each++)
         if (each->arm == probe->arm && each->infection == infection && each->unvaried == probe->unvaried) return each;
     return NULL;
 }
@@ -76,7 +76,7 @@ Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
                              .measured = NEW(ctx, double, strata),
                              .reporting = NEW(ctx, double, strata),
                              .people = NEW(ctx, double, strata)};
-    for (const Probe *probe = experiment->probes; probe < experiment->probes + experiment->probe_count; probe++)
+    for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++)
         for (size_t i = 0; i < probe->infection_count; i++) add_need(ctx, evaluator, probe, probe->infections[i]);
     for (size_t c = 0; c < evaluator->case_count; c++) prepare_case(ctx, experiment, &evaluator->cases[c]);
     return evaluator;
@@ -89,7 +89,7 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     if (own->has_start && own->start_hash == hash) return true;
     own->has_start = false;
     own->start_hash = hash;
-    for (const Case *other = evaluator->cases; other < evaluator->cases + evaluator->case_count; other++) {
+    for (const Case *other = evaluator->cases; other != PAST(evaluator->cases, evaluator->case_count); other++) {
         if (!other->has_start || other->start_hash != hash || (own->needs_state && !other->needs_state)) continue;
         own->r0 = other->r0;
         snapshot_copy(&own->equilibrium, &other->equilibrium);
@@ -144,7 +144,7 @@ static bool measure_probe(Context *ctx, const Evaluator *evaluator, const Probe 
     }
     double sum = 0;
     double people = 0;
-    for (const size_t *s = probe->strata; s < probe->strata + probe->stratum_count; s++) {
+    for (const size_t *s = probe->strata; s != PAST(probe->strata, probe->stratum_count); s++) {
         sum += evaluator->measured[*s] * evaluator->reporting[*s] * (measure->is_mean ? evaluator->people[*s] : 1);
         people += evaluator->people[*s];
     }

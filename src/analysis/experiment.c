@@ -56,7 +56,7 @@ bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t a
     bool *depends = NEW(ctx, bool, experiment->varied_names.count);
     Mark mark = context_mark(ctx);
     bool *reached = NEW(ctx, bool, model->program->count);
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++)
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
         reached[use->node] |= use->role != ROLE_IDLE && (outputs || use->role != ROLE_OUTPUT) &&
                               (use->infection == NONE || use->infection == infection);
     program_mark_inputs(model->program, reached);
@@ -70,7 +70,7 @@ void experiment_warn_idle(Context *ctx, const Experiment *experiment, Origin ori
     size_t infections = experiment->study->infections.count;
     bool *matters = NEW(ctx, bool, experiment->varied_names.count);
     bool *seen = NEW(ctx, bool, (experiment->study->arms * infections));
-    for (const Probe *probe = experiment->probes; probe < experiment->probes + experiment->probe_count; probe++)
+    for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++)
         for (size_t i = 0; i < probe->infection_count && !probe->unvaried; i++) {
             if (seen[probe->arm * infections + probe->infections[i]]) continue;
             seen[probe->arm * infections + probe->infections[i]] = true;

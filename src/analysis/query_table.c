@@ -52,7 +52,8 @@ static bool write_all(Context *ctx, const Query *query, Output output, bool comp
     for (size_t a = 0; a < query->arm_count; a++) {
         size_t arm = query->arms[a];
         if (compares && query->results->compare_to[arm] == arm) continue;
-        for (const Subject *subject = query->subjects; subject < query->subjects + query->subject_count; subject++) {
+        for (const Subject *subject = query->subjects; subject != PAST(query->subjects, query->subject_count);
+             subject++) {
             Comparison c = compares ? query_compare(ctx, query, arm, subject)
                                     : (Comparison){.value = query_values(ctx, query, query->measure, arm, subject)};
             if (ctx->errors) return false;

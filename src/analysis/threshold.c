@@ -149,7 +149,7 @@ bool threshold_write(Context *ctx, const Study *study, ArmChoice arms, Threshold
     for (size_t i = 0; i < search.count; i++) any |= !isnan(search.crossings[i].value);
     Table table = table_new(ctx, output);
     table_columns(&table, "arm infection value");
-    for (const Crossing *crossing = search.crossings; crossing < search.crossings + search.count; crossing++) {
+    for (const Crossing *crossing = search.crossings; crossing != PAST(search.crossings, search.count); crossing++) {
         if (!any)
             fail(ctx, "%s", both_ends(ctx, &search, crossing));
         else if (isnan(crossing->value))

@@ -88,6 +88,8 @@ void *context_grow(Context *ctx, void *items, size_t count, size_t size) __attri
         (items) = context_grow((ctx), (void *)(items), (count), sizeof(appended)); \
         (items)[(count)++] = appended;                                             \
     } while (0)
+// Where a walk through an array ends. One that nothing was appended to is NULL, and C forbids adding to that.
+#define PAST(items, count) ((count) ? (items) + (count) : (items))
 // Ties another library's object to the context, and returns it. A NULL object counts as memory running out.
 void *context_own(Context *ctx, void *object, void (*destroy)(void *)) __attribute__((returns_nonnull));
 // Counts as memory running out unless this much could be had now. For libraries that do not survive a lack of it.

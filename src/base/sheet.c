@@ -57,7 +57,7 @@ static unsigned split(Context *ctx, Csv *csv, const char *text, size_t length, u
     // libcsv grows its buffer by this fixed step, so a small one would make a long cell cost its length squared.
     csv_set_blk_size(&splitter->parser, length / 16 + 128);
     // Fed a line at a time, so that each row knows where it started.
-    for (const char *line = text; line < text + length; splitter->line++) {
+    for (const char *line = text; line != PAST(text, length); splitter->line++) {
         const char *end = memchr(line, '\n', (size_t)(text + length - line));
         size_t bytes = (size_t)((end ? end + 1 : text + length) - line);
         bool comment = !splitter->row_line && splitter->line > first_line && line[0] == '#' &&

@@ -21,7 +21,7 @@ const char *mixing_moment(Context *ctx, const Instance *instance) {
     const Model *model = instance->model;
     if (!instance->values->clock.on) return "";
     Names active = {0};
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++) {
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
         Names causes = use->role == ROLE_MIXING ? interventions_acting_on(ctx, model, instance->values, use->node, NULL)
                                                 : (Names){0};
         for (size_t i = 0; i < causes.count; i++)

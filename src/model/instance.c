@@ -29,7 +29,7 @@ static bool concerns(const Use *use, unsigned roles, size_t infection) {
 uint64_t instance_changed(const Instance *instance, unsigned roles, size_t infection) {
     const Model *model = instance->model;
     uint64_t latest = 1;
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++)
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
         if (concerns(use, roles, infection) && instance->values->changed[use->node] > latest)
             latest = instance->values->changed[use->node];
     return latest;
@@ -38,7 +38,7 @@ uint64_t instance_changed(const Instance *instance, unsigned roles, size_t infec
 uint64_t instance_hash(const Instance *instance, unsigned roles, size_t infection) {
     const Model *model = instance->model;
     uint64_t hash = 0;
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++)
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
         if (concerns(use, roles, infection)) {
             // By stratum where it can be, since an intervention on some strata gives a value more axes in its own arm.
             const Step *step = &model->program->steps[use->node];

@@ -84,10 +84,10 @@ static void mark_used_parameters(Builder *builder) {
 
 static void check_population_is_fixed(Builder *builder) {
     const Model *model = builder->model;
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++) {
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
         if (use->role != ROLE_POPULATION || !model->program->steps[use->node].timed) continue;
         for (const Intervention *change = model->interventions;
-             change < model->interventions + model->intervention_count; change++)
+             change != PAST(model->interventions, model->intervention_count); change++)
             if (change->kind == CHANGE_PARAMETER &&
                 program_depends(builder->ctx, model->program, use->node, change->gate))
                 refuse(builder->ctx, change->setting->origin,
@@ -142,7 +142,8 @@ static bool is_always(const Model *model, Node node, double value) {
 }
 
 bool model_has_unprotected(const Model *model, size_t side) {
-    for (const Vaccine *vaccine = model->vaccines; vaccine < model->vaccines + model->vaccine_names.count; vaccine++)
+    for (const Vaccine *vaccine = model->vaccines; vaccine != PAST(model->vaccines, model->vaccine_names.count);
+         vaccine++)
         if (vaccine->given[side] && !(is_always(model, vaccine->take, 1) && is_always(model, vaccine->waning, 0)))
             return true;
     return false;

@@ -22,8 +22,8 @@ static const double ROUNDING = 4 * DBL_EPSILON;
 
 Names interventions_acting_on(Context *ctx, const Model *model, const Values *values, Node node, Origin *origin) {
     Names causes = {0};
-    for (const Intervention *change = model->interventions; change < model->interventions + model->intervention_count;
-         change++)
+    for (const Intervention *change = model->interventions;
+         change != PAST(model->interventions, model->intervention_count); change++)
         if (change->kind == CHANGE_PARAMETER && values_scalar(values, change->gate) > 0 &&
             program_depends(ctx, model->program, node, change->gate)) {
             names_add(ctx, &causes, change->name);
@@ -79,9 +79,9 @@ static bool check_use(Context *ctx, const Model *model, const Values *values, co
 
 bool values_check(Context *ctx, const Model *model, const Values *values, uint64_t since) {
     bool ok = true;
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++)
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
         if (values->changed[use->node] > since) ok &= check_use(ctx, model, values, use);
-    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
          each++) {
         double start = values_scalar(values, each->start);
         double end = values_scalar(values, each->end);

@@ -9,7 +9,7 @@ double *schedule_stops(Context *ctx, const Instance *instance, double from, doub
     double *stops = NULL;
     size_t found = 0;
     APPEND(ctx, stops, found, to);
-    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
          each++) {
         double start = values_scalar(instance->values, each->start);
         double end = values_scalar(instance->values, each->end);
@@ -17,7 +17,7 @@ double *schedule_stops(Context *ctx, const Instance *instance, double from, doub
         APPEND(ctx, stops, found, end);
         APPEND(ctx, stops, found, fmin(start + values_scalar(instance->values, each->ramp), end));
     }
-    for (const Step *step = model->program->steps; step < model->program->steps + model->program->count; step++)
+    for (const Step *step = model->program->steps; step != PAST(model->program->steps, model->program->count); step++)
         for (size_t i = 0; step->op == OP_SERIES && i < step->input_count; i++)
             APPEND(ctx, stops, found, step->numbers[i]);
     sort_numbers(stops, found);
@@ -72,7 +72,7 @@ static const char *why_no_effect(Context *ctx, const Instance *instance, const I
 
 void schedule_warn(Context *ctx, const Instance *instance) {
     const Model *model = instance->model;
-    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
          each++) {
         const char *why = why_no_effect(ctx, instance, each);
         if (why) warn(ctx, each->setting->origin, "the intervention '%s' has no effect: %s", each->name, why);

@@ -18,9 +18,9 @@ static void describe_infections(Context *ctx, const Model *model, Results *resul
     results->flow_from = NEW(ctx, double, flow_count);
     results->flow_to = NEW(ctx, double, flow_count);
     results->flow_transmits = NEW(ctx, double, flow_count);
-    for (const Infection *infection = model->infections; infection < model->infections + model->infection_names.count;
-         infection++) {
-        for (const Flow *flow = infection->flows; flow < infection->flows + infection->flow_count; flow++) {
+    for (const Infection *infection = model->infections;
+         infection != PAST(model->infections, model->infection_names.count); infection++) {
+        for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++) {
             results->flow_from[flows->count] = (double)(compartments->count + flow->from);
             results->flow_to[flows->count] = (double)(compartments->count + flow->to);
             results->flow_transmits[flows->count] = flow->transmits;
@@ -36,7 +36,7 @@ static void describe_infections(Context *ctx, const Model *model, Results *resul
 
 static void describe_interventions(Context *ctx, const Model *model, const Values *values, Results *results) {
     const Times *times = &model->scenario->times;
-    for (const Intervention *each = model->interventions; each < model->interventions + model->intervention_count;
+    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
          each++) {
         double start = values_scalar(values, each->start);
         double end = each->kind == DOSE_PULSE ? start : values_scalar(values, each->end);

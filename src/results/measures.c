@@ -42,8 +42,8 @@ static void population(const Snapshot *snapshot, UNUSED size_t item, double *out
 static void reached(const Snapshot *snapshot, UNUSED size_t item, double *out) {
     const Instance *instance = snapshot->instance;
     const Model *model = instance->model;
-    for (const Intervention *change = model->interventions; change < model->interventions + model->intervention_count;
-         change++) {
+    for (const Intervention *change = model->interventions;
+         change != PAST(model->interventions, model->intervention_count); change++) {
         if (change->kind != CHANGE_PARAMETER) continue;
         instance_by_stratum(instance, change->share, instance->scratch);
         for (size_t s = 0; s < strata_of(snapshot); s++) out[s] = larger(out[s], instance->scratch[s]);

@@ -53,7 +53,8 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
     store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
                        results->interventions.count);
     store_note_numbers(store, "time", "intervention_ends", results->intervention_ends, results->interventions.count);
-    for (const Dimension *dimension = dimensions->of; dimension < dimensions->of + dimensions->count; dimension++) {
+    for (const Dimension *dimension = dimensions->of; dimension != PAST(dimensions->of, dimensions->count);
+         dimension++) {
         store_put_labels(store, dimension->name, dimension->levels, dimension->name);
         if (!dimension->edges) continue;
         store_note_numbers(store, dimension->name, "edges", dimension->edges, dimension->levels.count + 1);
@@ -67,7 +68,7 @@ bool results_write(Context *ctx, const Results *results, const char *path) {
     Mark mark = context_mark(ctx);
     Store *store = store_create(ctx, "run", results->title, results->scenario);
     write_axes(ctx, results, store);
-    for (const Measure *measure = MEASURES; measure < MEASURES + MEASURE_COUNT; measure++) {
+    for (const Measure *measure = MEASURES; measure != PAST(MEASURES, MEASURE_COUNT); measure++) {
         Text axes = text_new(ctx);
         text_printf(&axes, "arm%s%s time", measure->per ? " " : "", measure->per ? PER_NAMES[measure->per] : "");
         for (size_t d = 0; d < results->dimensions.count; d++)
@@ -76,7 +77,7 @@ bool results_write(Context *ctx, const Results *results, const char *path) {
                         measure->long_name);
     }
     store_put_array(store, "r0", "arm infection", results->r0, "1", "basic reproduction number");
-    for (const MixingView *view = results->views; view < results->views + results->view_count; view++) {
+    for (const MixingView *view = results->views; view != PAST(results->views, results->view_count); view++) {
         const char *choosers = view_name(ctx, "chooser", view->dimension);
         const char *partners = view_name(ctx, "partner", view->dimension);
         store_put_labels(store, choosers, view->choosers, "who chooses");

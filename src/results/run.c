@@ -16,7 +16,7 @@ static size_t items_of(const Infection *infection, Per per) {
 
 double run_bytes(const Study *study, size_t arms) {
     double arrays = 0;
-    for (const Measure *measure = MEASURES; measure < MEASURES + MEASURE_COUNT; measure++)
+    for (const Measure *measure = MEASURES; measure != PAST(MEASURES, MEASURE_COUNT); measure++)
         for (size_t i = 0; i < (measure->per == PER_ARM ? 1 : study->infections.count); i++)
             arrays += (double)items_of(&study->models[0]->infections[i], measure->per);
     return arrays * (double)arms * (double)study->scenario->times.count * (double)study->scenario->dimensions.strata *
@@ -52,7 +52,7 @@ static void record(void *user, size_t time, const Snapshot *snapshot) {
     const Recorder *recorder = user;
     const Results *results = recorder->results;
     const Infection *infection = &snapshot->instance->model->infections[snapshot->infection];
-    for (const Measure *measure = MEASURES; measure < MEASURES + MEASURE_COUNT; measure++) {
+    for (const Measure *measure = MEASURES; measure != PAST(MEASURES, MEASURE_COUNT); measure++) {
         // What no infection changes is taken from the first.
         if (measure->per == PER_ARM && snapshot->infection) continue;
         size_t block = recorder->arm * results_item_count(results, measure->per) + recorder->first_item[measure->per];

@@ -88,7 +88,7 @@ INLINED void eliminate(const Blocks *blocks, double *entries, size_t p) {
 // `own` and `entries` start at the same cell of one layer.
 INLINED void substitute(const Blocks *blocks, const double *entries, size_t count, double *own) {
     size_t n = blocks->system->cells;
-    for (const struct Substitution *step = blocks->steps; step < blocks->steps + blocks->step_count; step++)
+    for (const struct Substitution *step = blocks->steps; step != PAST(blocks->steps, blocks->step_count); step++)
         if (step->to == step->from)
             set_products(own + step->to * n, entries + step->entry * n, own + step->to * n, count);
         else

@@ -41,7 +41,7 @@ void system_give_doses(const System *system, const Intervention *dose, double *y
 
 void system_give_routine_doses(const System *system, double *y, double *doses) {
     const Model *model = system->instance->model;
-    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count;
+    for (const Intervention *dose = model->interventions; dose != PAST(model->interventions, model->intervention_count);
          dose++)
         if (dose->kind == DOSE_ROUTINE) system_give_doses(system, dose, y, doses);
 }

@@ -108,7 +108,7 @@ static void add_doses(const System *system, const Intervention *dose, Layer *pro
 static void refresh_doses(const System *system) {
     const Instance *instance = system->instance;
     const Model *model = instance->model;
-    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count;
+    for (const Intervention *dose = model->interventions; dose != PAST(model->interventions, model->intervention_count);
          dose++) {
         if ((dose->kind != DOSE_ROUTINE && dose->kind != DOSE_CAMPAIGN) ||
             values_scalar(instance->values, dose->gate) == 0)
@@ -155,7 +155,7 @@ void system_refresh(System *system) {
 static bool is_stale(const System *system) {
     const Instance *instance = system->instance;
     const Model *model = instance->model;
-    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count;
+    for (const Intervention *dose = model->interventions; dose != PAST(model->interventions, model->intervention_count);
          dose++)
         if (dose->kind != CHANGE_PARAMETER && instance->values->changed[dose->share] > system->refreshed) return true;
     return instance_changed(instance, ROLE_POPULATION | ROLE_FLOW | ROLE_VACCINE, system->contacts->infection) >

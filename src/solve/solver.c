@@ -17,7 +17,7 @@ bool solver_hash(Context *ctx, const Study *study, Instance *instance, size_t in
     uint64_t parts[] = {mixing_hash(instance, study->rules[model->arm - study->scenario->arms].model),
                         instance_hash(instance, ROLE_FLOW | ROLE_PAIR_FACTOR, infection), infection};
     *hash = hash_bytes(0, parts, sizeof parts);
-    for (const Flow *flow = of->flows; flow < of->flows + of->flow_count; flow++)
+    for (const Flow *flow = of->flows; flow != PAST(of->flows, of->flow_count); flow++)
         for (size_t s = 0; s < flow->source_count; s++)
             *hash = hash_bytes(*hash, (size_t[]){s, flow->sources[s].compartment}, 2 * sizeof(size_t));
     return true;

@@ -90,7 +90,7 @@ bool steady_infection_free(Steady *steady, double *y) {
     const Infection *infection = system->infection;
     system_fill_susceptible(system, y);
     bool moves = system->vaccinates;
-    for (const Flow *flow = infection->flows; flow < infection->flows + infection->flow_count; flow++)
+    for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++)
         moves |= flow->from == 0 && !flow->transmits && !infection->infected[flow->to];
     return !moves || solve_from(steady, y, 1);
 }

@@ -31,7 +31,7 @@ static void check_shared_infections(Context *ctx, const Model *baseline, const M
 
 static void warn_of_transmission(Context *ctx, const Instance *instance) {
     const Model *model = instance->model;
-    for (const Use *use = model->uses; use < model->uses + model->use_count; use++) {
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
         if (!string_starts(use->label, "the transmission")) continue;
         bool above = false;
         for (size_t i = 0; i < model->program->steps[use->node].size; i++)

@@ -50,7 +50,7 @@ void fit_write_tables(Context *ctx, const FitResult *result, Output output) {
 
 static bool takes_estimate(const Fit *fit, size_t v, size_t arm) {
     const Experiment *experiment = &fit->experiment;
-    for (const Probe *probe = experiment->probes; probe < experiment->probes + experiment->probe_count; probe++)
+    for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++)
         if (probe->unvaried && probe->arm == arm && arm != experiment->varied[v].arm) return false;
     return experiment->varied[v].nodes[arm] != NODE_BROKEN;
 }

@@ -31,7 +31,7 @@ static const char *read_outside(Context *ctx, const Setting *root) {
 static bool check_groups(Context *ctx, const Roster *roster, const char *outside) {
     bool ok = true;
     for (Sex sex = MALE; sex < SEXES; sex++)
-        for (const Group *group = roster->of[sex]; group < roster->of[sex] + roster->count[sex]; group++) {
+        for (const Group *group = roster->of[sex]; group != PAST(roster->of[sex], roster->count[sex]); group++) {
             if (string_alike(group->name, outside))
                 ok = refuse(ctx, group->origin,
                             "'%s' is the 'outside' group, which nobody sampled; remove this row, or name another",

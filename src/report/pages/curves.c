@@ -198,7 +198,7 @@ static void add_interventions(Page *page, const Results *results) {
 static void add_overall(Curves *curves) {
     Page *page = curves->page;
     begin_section(curves, "Over time", 22, 2 * curves->topic_count * curves->arms.count, MOST_TIMES);
-    for (const Topic *topic = curves->topics; topic < curves->topics + curves->topic_count; topic++) {
+    for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
         if (!view_begin(page)) continue;
         Figure figure = describe(curves, *topic, "");
         figure.subtitle = "In the whole population, by arm.";
@@ -231,7 +231,7 @@ static void add_breakdowns(Curves *curves) {
         panels += levels[d].count;
     }
     begin_section(curves, "By group", 66, panels * curves->topic_count * curves->arms.count, MOST_TIMES / 2 + 1);
-    for (const Topic *topic = curves->topics; topic < curves->topics + curves->topic_count; topic++)
+    for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++)
         for (size_t d = 0; d < dimensions->count; d++) {
             if (!view_begin(page)) continue;
             Figure figure = describe(curves, *topic, string_format(page->ctx, ", by %s", dimensions->of[d].name));
@@ -256,7 +256,7 @@ static void add_ages(Curves *curves) {
     Names arms = curves->arms;
     while (arms.count > 1 && arms.count * bands.count * curves->times.count > MOST_CELLS) arms.count--;
     if (arms.count < curves->arms.count) page_say(page, "note", "Only the first %zu arms are drawn here.", arms.count);
-    for (const Topic *topic = curves->topics; topic < curves->topics + curves->topic_count; topic++) {
+    for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
         if (!MEASURES[topic->wording->measure].is_mean || !view_begin(page)) continue;
         Figure figure = describe(curves, *topic, ", by age and time");
         figure.panels = side_of("arm", arms);

@@ -22,7 +22,7 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
     Names flows = {0};
     Arrow *arrows = NEW(ctx, Arrow, query.subject_count);
     double *people = NEW(ctx, double, (query.subject_count * arms.count));
-    for (const Subject *flow = query.subjects; flow < query.subjects + query.subject_count; flow++) {
+    for (const Subject *flow = query.subjects; flow != PAST(query.subjects, query.subject_count); flow++) {
         size_t f = flow->items[0];
         if (results->owner[PER_FLOW][f] != infection) continue;
         arrows[flows.count] = (Arrow){box_of[(size_t)results->flow_from[f]], box_of[(size_t)results->flow_to[f]],
