@@ -43,7 +43,7 @@ static void build_flow(Builder *builder, Infection *infection, const Setting *gr
     if (flow->from == flow->to && flow->from != NONE)
         refuse(ctx, setting_get(group, "to")->origin,
                "the flow '%s' goes from '%s' to itself; 'from' and 'to' must differ", flow->name,
-               infection->compartments.of[flow->from]);
+               setting_get(group, "from")->text);
     flow->transmits = setting_get(group, "transmission") || setting_get(group, "source");
     const char *rate_name = flow->transmits ? "transmission" : "rate";
     flow->rate = build_value(builder, setting_require(ctx, group, rate_name, "0.5"), NODE_BROKEN,

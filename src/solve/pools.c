@@ -114,6 +114,7 @@ static void substitute(const double *matrix, size_t nodes, double *flows) {
 void pools_complete(const Pools *pools, size_t layer, size_t first, double *planes) {
     const System *system = pools->system;
     size_t others = system->layout->others;
+    size_t age = first / others;
     size_t count = system->compartments;
     size_t n = system->cells;
     size_t own = system->layers[layer].side * n + first;
@@ -127,8 +128,8 @@ void pools_complete(const Pools *pools, size_t layer, size_t first, double *plan
             for (size_t k = 0; k < count; k++)
                 flows[k] += system->turnover[t].rate[own + c] * size[c] * planes[k * n + c];
         }
-    for (size_t class = 0; class < pools->classes; class ++)
-        substitute(matrix_of(pools, layer, first / others, class), pools->nodes, pools->flows + class * pools->nodes);
+    for (size_t i = 0; i < pools->classes; i++)
+        substitute(matrix_of(pools, layer, age, i), pools->nodes, pools->flows + i * pools->nodes);
     for (size_t t = 0; t < system->turnover_count; t++)
         for (size_t c = 0; c < others; c++) {
             const double *flows = pools->flows + pools->class_of[c] * pools->nodes + pools->node_of[t * others + c];
