@@ -41,6 +41,8 @@ typedef struct {
 bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Origin origin);
 // Warns of varied parameters that no probe depends on.
 void experiment_warn_idle(Context *ctx, const Experiment *experiment, Origin origin);
+// Such as "beta = 0.5, duration = 2".
+const char *experiment_describe(Context *ctx, const Experiment *experiment, const double *values);
 // From a group's `measure`, `arm` and `infection`. The probe is at the starting equilibrium, and has no strata yet.
 bool probe_read(Context *ctx, const Experiment *experiment, const Setting *group, Probe *probe);
 // Refuses a time outside the run. NaN is the starting equilibrium, where nothing has accumulated.

@@ -51,6 +51,13 @@ bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Ori
     return true;
 }
 
+const char *experiment_describe(Context *ctx, const Experiment *experiment, const double *values) {
+    Text text = text_new(ctx);
+    for (size_t v = 0; v < experiment->varied_names.count; v++)
+        text_printf(&text, "%s%s = %.6g", v ? ", " : "", experiment->varied[v].name, values[v]);
+    return text.chars;
+}
+
 bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t arm, size_t infection, bool outputs) {
     const Model *model = experiment->study->models[arm];
     bool *depends = NEW(ctx, bool, experiment->varied_names.count);

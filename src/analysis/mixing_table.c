@@ -51,7 +51,7 @@ static Sums sum_up(Context *ctx, Partnering *own, const Grouping *grouping) {
         if (grouping->by[i] == grouping->dimensions->sex) sums.sex_position = i;
     for (size_t s = 0; s < layout->strata; s++) {
         double *row = own->choices + s * layout->groups;
-        linear_combination(row, &own->offers[s], (const double *[]){row}, 1, layout->groups);
+        scale_into(row, own->offers[s], row, layout->groups);
         sums.offers[s / layout->groups * grouping->count + grouping->group_of[layout->reported[s]]] += own->offers[s];
         sums.totals[s / layout->groups] += own->offers[s];
     }

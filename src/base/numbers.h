@@ -62,4 +62,15 @@ void add_scaled(double *to, double factor, const double *from, size_t count);
 // to = the sum of factors[k] * vectors[k]. `to` may be vectors[0].
 void linear_combination(double *to, const double *factors, const double *const *vectors, size_t terms, size_t count);
 
+static inline double sum_of(const double *numbers, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) sum += numbers[i];
+    return sum;
+}
+
+// `to` may be `from`.
+static inline void scale_into(double *to, double factor, const double *from, size_t count) {
+    linear_combination(to, &factor, &from, 1, count);
+}
+
 #endif

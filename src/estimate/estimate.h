@@ -2,6 +2,7 @@
 #ifndef STIMIX_ESTIMATE_ESTIMATE_H
 #define STIMIX_ESTIMATE_ESTIMATE_H
 
+#include "base/numbers.h"
 #include "base/statistics.h"
 #include "base/table.h"
 #include "scenario/schema.h"
@@ -9,12 +10,6 @@
 typedef enum { MALE, FEMALE, SEXES } Sex;
 extern const char *const SEX_NAMES[SEXES];
 static inline Sex other_sex(Sex sex) { return sex == MALE ? FEMALE : MALE; }
-
-static inline double sum_of(const double *numbers, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) sum += numbers[i];
-    return sum;
-}
 
 // A dropped draw counts in no interval. A partial one has NaN for the values that it cannot give.
 typedef enum { DRAW_WHOLE, DRAW_PARTIAL, DRAW_DROPPED, DRAW_OUTCOMES } DrawOutcome;

@@ -92,8 +92,7 @@ bool mixing_balance(Context *ctx, const Instance *instance, const double *offers
     const Layout *layout = &instance->model->layout;
     const Mixing *mixing = &instance->model->mixing;
     size_t n = layout->groups;
-    for (size_t s = 0; s < layout->strata; s++)
-        linear_combination(matrix + s * n, &offers[s], (const double *[]){matrix + s * n}, 1, n);
+    for (size_t s = 0; s < layout->strata; s++) scale_into(matrix + s * n, offers[s], matrix + s * n, n);
     if (mixing->balancing == BALANCE_NONE) return true;
     double weight = values_scalar(instance->values, mixing->weight);
     double theta = mixing->toward == 0 ? weight : 1 - weight;
@@ -104,8 +103,7 @@ bool mixing_balance(Context *ctx, const Instance *instance, const double *offers
 double *mixing_rate_factors(Context *ctx, const Layout *layout, const double *offers, const double *partnerships) {
     double *factors = NEW(ctx, double, layout->strata);
     for (size_t s = 0; s < layout->strata; s++) {
-        double formed = 0;
-        for (size_t j = 0; j < layout->groups; j++) formed += partnerships[s * layout->groups + j];
+        double formed = sum_of(partnerships + s * layout->groups, layout->groups);
         factors[s] = offers[s] > 0 ? formed / offers[s] : 1;
     }
     return factors;

@@ -132,7 +132,7 @@ static bool show_side(Host *host, const double *offers) {
                                        .warn = warn_of_input};
     if (model->layout.sides == 2)
         host->choosers.sex = model->dimensions->of[model->dimensions->sex].levels.of[host->side];
-    for (size_t i = 0; i < n; i++) host->choosers.total_offers += offers[first + i];
+    host->choosers.total_offers = sum_of(offers + first, n);
     host->tables = NEW(ctx, stimix_table, model->mixing.option_count);
     for (size_t i = 0; i < model->mixing.option_count; i++) {
         Node node = model->mixing.options[i].node;

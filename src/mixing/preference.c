@@ -36,8 +36,7 @@ static bool find_chance(Context *ctx, const Instance *instance, size_t side, siz
     bool warned = false;
     for (size_t i = 0; i < model->layout.groups; i++) {
         double *row = reserved + i * levels;
-        double sum = 0;
-        for (size_t l = 0; l < levels; l++) sum += row[l];
+        double sum = sum_of(row, levels);
         size_t stratum = side * model->layout.groups + i;
         if (sum > 1 + ROUNDING_ALLOWANCE)
             return refuse(ctx, preference->origin,

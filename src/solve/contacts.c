@@ -109,8 +109,7 @@ static bool piece_is_accurate(const Contacts *contacts) {
     double second_highest[SAMPLES];
     for (size_t k = 0; k < SAMPLES; k++) second_highest[k] = sample_weight(k) * (1 - 2 * sample_position(k));
     for (size_t row = 0; row < contacts->length; row += n) {
-        double row_sum = 0;
-        for (size_t j = 0; j < n; j++) row_sum += contacts->samples[SAMPLES / 2 * contacts->length + row + j];
+        double row_sum = sum_of(contacts->samples + SAMPLES / 2 * contacts->length + row, n);
         for (size_t entry = row; entry < row + n; entry++) {
             double last = 0;
             double before = 0;

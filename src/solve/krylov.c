@@ -28,7 +28,7 @@ Krylov *krylov_new(Context *ctx, size_t length) {
 
 static double normalise(double *to, const double *from, size_t length) {
     double norm = sqrt(dot_product(from, from, length));
-    linear_combination(to, &(double){ratio_or_zero(1, norm)}, &from, 1, length);
+    scale_into(to, ratio_or_zero(1, norm), from, length);
     return norm;
 }
 
@@ -154,8 +154,7 @@ static double rightmost_ritz_value(const Krylov *krylov, size_t size, double *x)
 static void ritz_vector(const Krylov *krylov, size_t size, const double *x, double *vector) {
     linear_combination(vector, x, (const double *const *)krylov->basis, size, krylov->length);
     for (size_t i = 0; i < krylov->length; i++) vector[i] = fabs(vector[i]);
-    linear_combination(vector, &(double){ratio_or_zero(1, largest_size(vector, krylov->length))},
-                       (const double *[]){vector}, 1, krylov->length);
+    scale_into(vector, ratio_or_zero(1, largest_size(vector, krylov->length)), vector, krylov->length);
 }
 
 bool krylov_dominant(Krylov *krylov, Operator matrix, double *vector, double tolerance, double *value) {

@@ -25,10 +25,6 @@ typedef struct {
     Krylov *krylov;
 } Invasion;
 
-static void scale_into(double *to, double factor, const double *from, size_t count) {
-    linear_combination(to, &factor, &from, 1, count);
-}
-
 // From forces of infection to those that the people whom they infect go on to exert.
 static bool next_generation(void *user, const double *in, double *out) {
     const Invasion *invasion = user;

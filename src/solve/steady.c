@@ -21,7 +21,7 @@ static void factor(const Steady *steady) {
 void steady_respond(Steady *steady, const double *y, double *image) {
     const System *system = steady->system;
     factor(steady);
-    linear_combination(image, &TRICKLE, &y, 1, system->size);
+    scale_into(image, TRICKLE, y, system->size);
     // The infected trickle back as susceptible, so that only infection itself keeps anyone infected.
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t k = 1; k < system->compartments; k++) {

@@ -43,7 +43,7 @@ static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
 
 static void scale(double a, N_Vector x, N_Vector z) {
     if (a == 1 && x == z) return;
-    linear_combination(vector_numbers(z), &a, (const double *[]){vector_numbers(x)}, 1, vector_length(z));
+    scale_into(vector_numbers(z), a, vector_numbers(x), vector_length(z));
 }
 
 VECTORISED static void fill(double value, N_Vector z) {

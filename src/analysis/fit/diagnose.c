@@ -71,7 +71,7 @@ void fit_diagnose(Context *ctx, Objective *objective, const Trial *best, FitResu
             names_add(ctx, &result->notes,
                       string_format(ctx, "The data say next to nothing about %s: its estimate is arbitrary.", name));
         else if (isfinite(size)) {
-            linear_combination(response + active.count * rows, &(double){1 / size}, &own, 1, rows);
+            scale_into(response + active.count * rows, 1 / size, own, rows);
             names_add(ctx, &active, name);
         }
     }

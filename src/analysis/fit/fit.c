@@ -139,15 +139,13 @@ static void record_observations(Context *ctx, const Objective *objective, FitRes
 }
 
 static bool explain_failure(Context *ctx, const Objective *objective) {
-    Text at = text_new(ctx);
-    for (size_t v = 0; v < objective->count; v++)
-        text_printf(&at, "%s%s = %.6g", v ? ", " : "", objective->fit->experiment.varied[v].name, objective->values[v]);
+    const char *at = experiment_describe(ctx, &objective->fit->experiment, objective->values);
     if (objective->ctx->errors)
-        return fail(ctx, "the model fails everywhere that was tried in the box; at %s: %s", at.chars,
+        return fail(ctx, "the model fails everywhere that was tried in the box; at %s: %s", at,
                     context_first_error(objective->ctx));
     double r0 = evaluator_r0(objective->evaluator, 0);
-    return fail(ctx, "no values in the box make the data possible; the nearest were %s%s; widen 'min' and 'max'",
-                at.chars, r0 <= 1 ? string_format(ctx, ", where R0 is only %.4g", r0) : "");
+    return fail(ctx, "no values in the box make the data possible; the nearest were %s%s; widen 'min' and 'max'", at,
+                r0 <= 1 ? string_format(ctx, ", where R0 is only %.4g", r0) : "");
 }
 
 typedef struct {

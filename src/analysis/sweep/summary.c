@@ -14,7 +14,7 @@ static bool standard_ranks(double *values, size_t count, size_t *order) {
         for (size_t i = first; i < end; i++) values[order[i]] = ((double)(first + end) - (double)count) / 2;
     }
     double length = sqrt(dot_product(values, values, count));
-    linear_combination(values, &(double){ratio_or_zero(1, length)}, (const double *[]){values}, 1, count);
+    scale_into(values, ratio_or_zero(1, length), values, count);
     return length > 0;
 }
 

@@ -138,13 +138,10 @@ bool sweep_run(Context *ctx, Sweep *sweep) {
 
 static void explain_failure(Context *ctx, SweepWorker *worker, size_t row) {
     const Draws *draws = &worker->sweep->draws;
-    Text values = text_new(ctx);
-    for (size_t v = 0; v < draws->parameters.count; v++)
-        text_printf(&values, "%s%s = %.6g", v ? ", " : "", draws->parameters.of[v],
-                    draws->inputs[row * draws->parameters.count + v]);
+    const char *values =
+        experiment_describe(ctx, &worker->sweep->experiment, draws->inputs + row * draws->parameters.count);
     if (!sweep_work(worker, row)) context_exhausted(ctx);
-    warn(ctx, NOWHERE, "draw %zu (%s) failed: %s", draw_number(draws, row), values.chars,
-         context_first_error(worker->ctx));
+    warn(ctx, NOWHERE, "draw %zu (%s) failed: %s", draw_number(draws, row), values, context_first_error(worker->ctx));
 }
 
 bool sweep_report_failures(Context *ctx, const Draws *draws, Sweep *sweep) {

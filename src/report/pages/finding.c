@@ -5,8 +5,8 @@
 
 enum { MOST_CARDS = 6 };
 
-static Query at_end(Context *ctx, const Results *results) {
-    Query query = query_all(ctx, results, INCIDENCE);
+Query query_at_end(Context *ctx, const Results *results, MeasureId measure) {
+    Query query = query_all(ctx, results, measure);
     query.times += query.time_count - 1;
     query.time_count = 1;
     return query;
@@ -77,7 +77,7 @@ static void add_table(Page *page, const Query *query, const Subject *subject) {
 }
 
 void run_add_finding(Page *page, const Results *results) {
-    Query query = at_end(page->ctx, results);
+    Query query = query_at_end(page->ctx, results, INCIDENCE);
     size_t compared = 0;
     for (size_t arm = 0; arm < results->arms.count; arm++) compared += results->compare_to[arm] != arm;
     section_begin(page, "Finding", 8);

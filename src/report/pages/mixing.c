@@ -40,8 +40,7 @@ static double *values_of(Context *ctx, Matrices matrices, size_t arm) {
     size_t columns = matrices.view->partners.count;
     double *values = context_copy(ctx, matrices.view->partnerships + arm * cells, cells, sizeof *values);
     for (double *row = values; matrices.quantity->is_share && row < values + cells; row += columns) {
-        double total = 0;
-        for (size_t j = 0; j < columns; j++) total += row[j];
+        double total = sum_of(row, columns);
         for (size_t j = 0; j < columns; j++) row[j] = total > 0 ? row[j] / total : NAN;
     }
     return values;

@@ -25,6 +25,8 @@ static inline Names drawn_arms(const Results *results) {
 Unit unit_of(const char *measure);
 // A measure for every infection, compartment or flow, with the sum of infections first where there is one.
 Query query_all(Context *ctx, const Results *results, MeasureId measure);
+// The same, at the last time alone.
+Query query_at_end(Context *ctx, const Results *results, MeasureId measure);
 // "all infections" for their sum.
 static inline const char *infection_words(const Subject *subject) {
     return subject->count > 1 ? "all infections" : subject->infection;

@@ -15,9 +15,7 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
         infected[boxes.count] = results->infected[k];
         names_add(ctx, &boxes, results_short_name(compartments.of[k]));
     }
-    Query query = query_all(ctx, results, CUMULATIVE_FLOW);
-    query.times += query.time_count - 1;
-    query.time_count = 1;
+    Query query = query_at_end(ctx, results, CUMULATIVE_FLOW);
     Names arms = drawn_arms(results);
     Names flows = {0};
     Arrow *arrows = NEW(ctx, Arrow, query.subject_count);
