@@ -5,7 +5,8 @@ library_sources = []
 command_sources = []
 # The stages, in the order that data flows. Each includes only those before it.
 foreach stage : [
-  'base', 'scenario', 'model', 'mixing', 'solve', 'results', 'analysis', 'estimate', 'report', 'api', 'cli',
+  'base', 'scenario', 'model', 'mixing', 'equations', 'integrate', 'steady', 'results', 'study', 'query', 'inference',
+  'estimate', 'report', 'api', 'cli',
 ]
   subdir(stage)
 endforeach

@@ -1,10 +1,11 @@
-"""Seeded random scenarios for the property tests."""
+"""Parts of scenarios, and seeded random ones for the property tests."""
 
 import numpy as np
 from harness import table
 
 MODELS = ("proportionate", "nold", "preferred", "affinity", "garnett", "independent", "walker")
 METHODS = ("geometric", "arithmetic", "harmonic", "minimum", "ipf", "none")
+APART = {"model": "nold", "assortative": 1}
 BANDS = [14, 16, 18, 21]
 
 
@@ -85,3 +86,11 @@ def random_scenario(seed):
         "arms": {"acted": {"interventions": random_interventions(random, aged)}},
         "time": {"start": 0, "end": 6, "step": 0.5},
     }
+
+
+def levels(*names, **settings):
+    return {"levels": list(names), **settings}
+
+
+def with_compartment(name, infected=("I",), **flows):
+    return {"x": {"compartments": ["S", "I", name], "infected": list(infected), "flows": flows}}

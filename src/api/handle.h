@@ -3,6 +3,7 @@
 #define STIMIX_API_HANDLE_H
 
 #include "api/call.h"
+#include "study/study.h"
 
 struct stimix_scenario {
     Call call;

@@ -1,7 +1,7 @@
 // The public functions that ask about a scenario without running it.
-#include "analysis/steady_tables.h"
 #include "api/handle.h"
 #include "base/numbers.h"
+#include "query/steady_tables.h"
 #include "results/grouping.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 // The public functions that run a scenario and read its results.
-#include "analysis/query.h"
 #include "api/handle.h"
 #include "base/file.h"
-#include "results/run.h"
+#include "query/query.h"
+#include "study/run.h"
 
 #include <pthread.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
-#include "analysis/fit/fit.h"
 #include "cli/command.h"
-#include "results/run.h"
+#include "inference/fit/fit.h"
+#include "study/run.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef STIMIX_CLI_COMMAND_H
 #define STIMIX_CLI_COMMAND_H
 
-#include "analysis/sweep/sweep.h"
-#include "results/starts.h"
+#include "inference/sweep/sweep.h"
+#include "study/starts.h"
 
 typedef enum {
     OPTION_OUTPUT,

@@ -1,4 +1,4 @@
-#include "analysis/fit/fit.h"
+#include "inference/fit/fit.h"
 #include "base/file.h"
 #include "cli/command.h"
 

@@ -1,4 +1,4 @@
-#include "results/run.h"
+#include "study/run.h"
 #include "base/file.h"
 #include "base/parallel.h"
 #include "cli/command.h"

@@ -1,7 +1,7 @@
 // The commands that ask about a scenario without running it.
-#include "analysis/steady_tables.h"
 #include "base/parallel.h"
 #include "cli/command.h"
+#include "query/steady_tables.h"
 
 static bool equilibrium(Context *ctx, const Arguments *arguments) {
     double began = seconds_now();

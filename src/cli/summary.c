@@ -1,8 +1,9 @@
 #include "cli/summary.h"
 
-#include "analysis/query.h"
 #include "base/numbers.h"
 #include "cli/command.h"
+#include "integrate/trajectory.h"
+#include "query/query.h"
 
 #include <math.h>
 
@@ -94,8 +95,7 @@ bool summary_write(Context *ctx, const Results *results, unsigned steppers, Outp
     double end = results->times[results->time_count - 1];
     if (results->title[0]) heading(ctx, output, results->title);
     output_note(ctx, output, "%zu strat%s, time %.10g to %.10g. Solver: %s.", results->dimensions.strata,
-                results->dimensions.strata == 1 ? "um" : "a", results->times[0], end,
-                solver_describe_steppers(ctx, steppers));
+                results->dimensions.strata == 1 ? "um" : "a", results->times[0], end, describe_steppers(ctx, steppers));
     Table table = summary_table(ctx, results, output);
     for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
         output_note(ctx, output, "\n%s at time %.10g: prevalence per 100,000, and incidence per 100,000 a year",

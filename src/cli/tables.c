@@ -1,6 +1,6 @@
 // The commands that read the results of a run.
-#include "analysis/query.h"
 #include "cli/command.h"
+#include "query/query.h"
 
 static bool read_query(Context *ctx, const Arguments *arguments, const char *measure, Query *query) {
     const Results *results = results_open(ctx, arguments->operands.of[0]);

@@ -3,7 +3,7 @@
 #define STIMIX_RESULTS_MEASURES_H
 
 #include "base/table.h"
-#include "solve/solver.h"
+#include "equations/snapshot.h"
 
 typedef enum {
     PREVALENCE,

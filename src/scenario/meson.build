@@ -1,6 +1,5 @@
 library_sources += files(
   'compiler.c',
-  'csv_tables.c',
   'dimensions.c',
   'expression.c',
   'fields.c',
@@ -13,5 +12,6 @@ library_sources += files(
   'schema.c',
   'selection.c',
   'setting.c',
+  'tables/csv_tables.c',
   'token.c',
 )

@@ -80,11 +80,11 @@ static void compute_table(const Values *values, const Step *step, double *out) {
 }
 
 // How many of a series' times have passed.
-static size_t knots_passed(const Step *step, double anchor) {
+static size_t knots_passed(const Step *step, double stretch_start) {
     size_t low = 0;
     for (size_t high = step->input_count; low < high;) {
         size_t middle = (low + high) / 2;
-        if (step->numbers[middle] <= anchor + SAME_TIME)
+        if (step->numbers[middle] <= stretch_start + SAME_TIME)
             low = middle + 1;
         else
             high = middle;
@@ -97,7 +97,7 @@ static bool series_moving(const Step *step, size_t passed) {
 }
 
 static void compute_series(const Values *values, const Step *step, double *out) {
-    size_t passed = values->clock.on ? knots_passed(step, values->clock.anchor) : 0;
+    size_t passed = values->clock.on ? knots_passed(step, values->clock.stretch_start) : 0;
     copy_numbers(out, input_of(values, step, passed ? passed - 1 : 0, 1), step->size);
     if (!series_moving(step, passed)) return;
     const double *times = step->numbers + passed - 1;
@@ -115,7 +115,7 @@ static Gate gate_of(const Values *values, const Step *step) {
     double start = values_scalar(values, step->inputs[0]);
     double end = values_scalar(values, step->inputs[1]);
     double ramp = values_scalar(values, step->inputs[2]);
-    double now = values->clock.anchor + SAME_TIME;
+    double now = values->clock.stretch_start + SAME_TIME;
     Gate gate = {.active = values->clock.on && start <= now && now < end};
     gate.rising = gate.active && now < start + ramp;
     gate.level = gate.rising ? fmin(fmax((values->clock.time - start) / ramp, 0), 1) : gate.active;
@@ -204,7 +204,7 @@ bool values_moving(const Values *values) {
     for (size_t node = 0; values->clock.on && node < values->program->count; node++) {
         const Step *step = &values->program->steps[node];
         if (step->op == OP_GATE && gate_of(values, step).rising) return true;
-        if (step->op == OP_SERIES && series_moving(step, knots_passed(step, values->clock.anchor))) return true;
+        if (step->op == OP_SERIES && series_moving(step, knots_passed(step, values->clock.stretch_start))) return true;
     }
     return false;
 }

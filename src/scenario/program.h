@@ -54,11 +54,12 @@ void program_mark_inputs(const Program *program, bool *reached);
 const Step *program_origin_of(const Program *program, Node node);
 bool program_depends(Context *ctx, const Program *program, Node node, Node on);
 
-// The moment at which values are taken. What is active, and which piece of a series holds, is decided at `anchor`,
-// the start of a stretch between two stops, so that nothing jumps while the solver reaches the stretch's end.
+// The moment at which values are taken. What is active, and which piece of a series holds, is decided at
+// `stretch_start`, the start of a stretch between two stops, so that nothing jumps while the solver reaches the
+// stretch's end.
 typedef struct {
     bool on; // off: no interventions
-    double anchor, time;
+    double stretch_start, time;
 } Clock;
 #define NO_INTERVENTIONS ((Clock){0})
 static inline Clock clock_at(double time) { return (Clock){true, time, time}; }

@@ -2,7 +2,7 @@
 
 #include "base/file.h"
 #include "scenario/compiler.h"
-#include "scenario/csv_tables.h"
+#include "scenario/tables/csv_tables.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 // Vector loops, Krylov methods and quadrature, against sums and spectra known in closed form.
 #include "base/numbers.h"
-#include "solve/krylov.h"
-#include "solve/quadrature.h"
+#include "integrate/quadrature.h"
+#include "steady/krylov.h"
 #include "unit.h"
 
 enum { LENGTH = 60, TERMS = 12 };

@@ -1,5 +1,5 @@
 // The page of a fit: the estimates, observed against fitted, and the profiles.
-#include "analysis/fit/fit.h"
+#include "inference/fit/fit.h"
 #include "report/pages/pages.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef STIMIX_REPORT_PAGES_H
 #define STIMIX_REPORT_PAGES_H
 
-#include "analysis/query.h"
+#include "query/query.h"
 #include "report/charts/charts.h"
 #include "report/page.h"
 

@@ -1,5 +1,5 @@
 // The page of a sweep: each output's distribution, and the parameters that drive it.
-#include "analysis/sweep/sweep.h"
+#include "inference/sweep/sweep.h"
 #include "report/pages/pages.h"
 
 #include <math.h>

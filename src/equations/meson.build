@@ -1,0 +1,9 @@
+library_sources += files(
+  'contacts.c',
+  'derivative.c',
+  'events.c',
+  'force.c',
+  'rates.c',
+  'snapshot.c',
+  'system.c',
+)

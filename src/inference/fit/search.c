@@ -1,0 +1,174 @@
+#include "inference/fit/search.h"
+
+#include "base/numbers.h"
+
+#include <float.h>
+#include <math.h>
+#include <nlopt.h>
+
+// Scores of possible points are log(1 + loss), and stay below this.
+static const double IMPOSSIBLE = 800;
+
+Objective *objective_new(Context *ctx, const Fit *fit) {
+    size_t count = fit->experiment.varied_names.count;
+    Objective *objective = NEW(ctx, Objective, 1);
+    *objective = (Objective){ctx,
+                             fit,
+                             count,
+                             evaluator_new(ctx, &fit->experiment),
+                             NEW(ctx, double, count),
+                             NEW(ctx, double, fit->experiment.probe_count),
+                             NEW(ctx, double, fit->observation_count)};
+    return objective;
+}
+
+// A range over more than two orders of magnitude is searched by its logarithm.
+static bool is_wide(const Fit *fit, size_t v) { return fit->least[v] > 0 && fit->most[v] > 100 * fit->least[v]; }
+
+double fit_value_at(const Fit *fit, size_t parameter, double position) {
+    double least = fit->least[parameter];
+    double most = fit->most[parameter];
+    if (position >= 1) return most;
+    return fmin(is_wide(fit, parameter) ? least * pow(most / least, position) : least + position * (most - least),
+                most);
+}
+
+double fit_position_of(const Fit *fit, size_t parameter, double value) {
+    double least = fit->least[parameter];
+    double most = fit->most[parameter];
+    value = fmin(fmax(value, least), most);
+    return is_wide(fit, parameter) ? log(value / least) / log(most / least) : (value - least) / (most - least);
+}
+
+double fit_log_likelihood(const Fit *fit, double loss) {
+    double saturated = 0;
+    for (size_t i = 0; i < fit->observation_count; i++) saturated += fit->observations[i].saturated;
+    return saturated - loss;
+}
+
+// a log(a / b) - a + b, which is 0 where they agree.
+static double divergence(double a, double b) {
+    if (a == 0) return b;
+    return b > 0 ? a * ((b - a) / a - (b > a / 2 ? log1p((b - a) / a) : log(b / a))) : INFINITY;
+}
+
+static double loss_of(const Observation *observation, double observed, double model) {
+    double n = observation->weight;
+    switch (observation->likelihood) {
+    case BINOMIAL:
+        return model > 1 ? INFINITY : n * (divergence(observed, model) + divergence(1 - observed, 1 - model));
+    case POISSON: return n * divergence(observed, model);
+    case NORMAL: return 0.5 * pow((model - observed) / n, 2);
+    default: return observed > 0 ? pow(log(model / observed), 2) : 0;
+    }
+}
+
+static bool evaluate(Context *ctx, void *argument) {
+    Objective *objective = argument;
+    return evaluator_run(ctx, objective->evaluator, objective->values, objective->results);
+}
+
+void objective_score(Objective *objective, Trial *trial) {
+    const Fit *fit = objective->fit;
+    for (size_t v = 0; v < objective->count; v++) objective->values[v] = fit_value_at(fit, v, trial->point[v]);
+    trial->loss = INFINITY;
+    trial->score = 2 * IMPOSSIBLE;
+    if (objective->ctx->out_of_memory) return;
+    context_clear_messages(objective->ctx);
+    if (!context_catch(objective->ctx, evaluate, objective)) return;
+    // Where the model gives nothing and the data do not, the likelihood is flat. The way out is to raise R0.
+    double lead = 0;
+    trial->loss = 0;
+    for (size_t i = 0; i < fit->observation_count; i++) {
+        const Observation *observation = &fit->observations[i];
+        double model = objective->results[observation->probe];
+        double observed =
+            observation->likelihood == MATCH ? objective->results[observation->probe + 1] : observation->observed;
+        double loss = larger(loss_of(observation, observed, model), 0);
+        trial->loss += loss;
+        objective->residuals[i] = copysign(sqrt(2 * loss), model - observed);
+        if (model == 0 && observed > 0)
+            lead = larger(lead, 1 - fmin(evaluator_r0(objective->evaluator, observation->probe), 1));
+        if (observation->likelihood == BINOMIAL && model > 1) lead = larger(lead, 1 - 1 / model);
+    }
+    trial->score = (isfinite(trial->loss) ? log1p(trial->loss) : IMPOSSIBLE) + lead;
+}
+
+typedef struct {
+    Objective *objective;
+    Trial *best;
+    Trial trial;
+    size_t fixed;
+    nlopt_opt optimiser;
+    double ceiling; // a cliff is cut off at this score, or it would spoil a quadratic model
+} Descent;
+
+static double score_for_nlopt(UNUSED unsigned count, const double *free, UNUSED double *gradient, void *argument) {
+    Descent *descent = argument;
+    Trial *best = descent->best;
+    Trial *trial = &descent->trial;
+    for (size_t v = 0; v < descent->objective->count; v++) {
+        double position = v == descent->fixed ? best->point[v] : *free++;
+        trial->point[v] = fmin(fmax(position, 0), 1);
+    }
+    objective_score(descent->objective, trial);
+    if (trial->score < best->score) {
+        copy_numbers(best->point, trial->point, descent->objective->count);
+        *best = (Trial){best->point, trial->loss, trial->score};
+    }
+    if (descent->objective->ctx->out_of_memory) nlopt_force_stop(descent->optimiser);
+    return fmin(trial->score, descent->ceiling);
+}
+
+static void free_optimiser(void *optimiser) { nlopt_destroy(optimiser); }
+
+// The best point seen is kept whatever NLopt returns: it often ends well with NLOPT_ROUNDOFF_LIMITED.
+static void run_nlopt(Objective *objective, nlopt_algorithm algorithm, Trial *trial, size_t fixed, double step,
+                      double tolerance) {
+    Context *ctx = objective->ctx;
+    Mark mark = context_mark(ctx);
+    double *free = NEW(ctx, double, objective->count);
+    unsigned count = 0;
+    for (size_t v = 0; v < objective->count; v++)
+        if (v != fixed) free[count++] = trial->point[v];
+    bool escaping = trial->score >= IMPOSSIBLE;
+    Descent descent = {objective, trial, {.point = NEW(ctx, double, objective->count)},
+                       fixed,     NULL,  algorithm == NLOPT_LN_BOBYQA ? trial->score + 3 : INFINITY};
+    nlopt_opt optimiser = descent.optimiser = context_own(ctx, nlopt_create(algorithm, count), free_optimiser);
+    if (nlopt_set_min_objective(optimiser, score_for_nlopt, &descent) < 0 ||
+        nlopt_set_lower_bounds1(optimiser, 0) < 0 || nlopt_set_upper_bounds1(optimiser, 1) < 0 ||
+        nlopt_set_initial_step1(optimiser, step) < 0 || nlopt_set_xtol_abs1(optimiser, tolerance) < 0 ||
+        nlopt_set_maxeval(optimiser, (int)((tolerance < 1e-4 ? 500 : 80) * count)) < 0 ||
+        nlopt_set_stopval(optimiser, escaping ? IMPOSSIBLE - 1 : 0) < 0)
+        context_exhausted(ctx);
+    double score = 0;
+    if (nlopt_optimize(optimiser, free, &score) == NLOPT_OUT_OF_MEMORY || ctx->out_of_memory) context_exhausted(ctx);
+    context_release(ctx, mark);
+}
+
+void objective_descend(Objective *objective, Trial *trial, size_t fixed, double step, double tolerance) {
+    size_t free = objective->count - (fixed != NONE);
+    if (free && trial->score >= IMPOSSIBLE) run_nlopt(objective, NLOPT_LN_NELDERMEAD, trial, fixed, 0.15, 1e-4);
+    // BOBYQA needs two parameters.
+    if (free && trial->score < IMPOSSIBLE)
+        run_nlopt(objective, free > 1 ? NLOPT_LN_BOBYQA : NLOPT_LN_NELDERMEAD, trial, fixed, step, tolerance);
+}
+
+void objective_polish(Objective *objective, Trial *trial) {
+    double before = INFINITY;
+    for (int round = 0; round < 10 && trial->score < before - 1e-8 * trial->score - 1e-14; round++) {
+        before = trial->score;
+        objective_descend(objective, trial, NONE, round % 2 ? 0.0005 : 0.005, 1e-8);
+    }
+    for (size_t v = 0; v < objective->count; v++) {
+        double position = trial->point[v];
+        if (fabs(position - round(position)) > 1e-5) continue;
+        Trial settled = *trial;
+        settled.point[v] = round(position);
+        objective_score(objective, &settled);
+        if (settled.loss <= trial->loss + 1e-9)
+            *trial = settled;
+        else
+            trial->point[v] = position;
+    }
+}

@@ -1,0 +1,201 @@
+// The inputs of a sweep: a Latin hypercube, a grid, or a table of draws.
+#include "base/file.h"
+#include "inference/sweep/sweep.h"
+#include "scenario/compiler.h"
+#include "scenario/tables/csv_tables.h"
+
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+#include <string.h>
+
+static double uniform(double p, const double *a) { return a[0] + p * (a[1] - a[0]); }
+static double normal(double p, const double *a) { return a[0] + gsl_cdf_gaussian_Pinv(p, a[1]); }
+static double lognormal(double p, const double *a) { return exp(normal(p, a)); }
+
+static double triangular(double p, const double *a) {
+    double width = a[2] - a[0];
+    return p * width < a[1] - a[0] ? a[0] + sqrt(p * width * (a[1] - a[0]))
+                                   : a[2] - sqrt((1 - p) * width * (a[2] - a[1]));
+}
+
+// GSL's own inverses of these two fail for small and for large shapes, so their distribution functions are bisected.
+static double invert(double (*cdf)(double, double, double), double p, const double *a, double high) {
+    double low = 1e-300;
+    for (int i = 0; i < 64; i++) {
+        double middle = sqrt(low) * sqrt(high);
+        double reached = cdf(middle, a[0], a[1]);
+        if (isnan(reached)) return NAN;
+        *(reached < p ? &low : &high) = middle;
+    }
+    return high;
+}
+
+static double beta(double p, const double *a) { return invert(gsl_cdf_beta_P, p, a, 1); }
+static double gamma_quantile(double p, const double *a) {
+    return invert(gsl_cdf_gamma_P, p, a, a[1] * (2 * a[0] + 200));
+}
+
+static bool rising(const double *a) { return a[0] < a[1]; }
+static bool spread(const double *a) { return a[1] > 0; }
+static bool positive(const double *a) { return a[0] > 0 && a[1] > 0; }
+static bool peaked(const double *a) { return a[0] <= a[1] && a[1] <= a[2] && a[0] < a[2]; }
+
+static const struct {
+    const char *name;
+    size_t count;
+    double (*quantile)(double p, const double *arguments);
+    bool (*possible)(const double *arguments);
+    const char *wanted;
+} DISTRIBUTIONS[] = {
+    {"uniform", 2, uniform, rising, "[least, most], with least below most"},
+    {"normal", 2, normal, spread, "[mean, sd], with sd above 0"},
+    {"lognormal", 2, lognormal, spread, "[mean, sd] of the logarithm, with sd above 0"},
+    {"beta", 2, beta, positive, "two shapes, both above 0"},
+    {"gamma", 2, gamma_quantile, positive, "[shape, scale], both above 0"},
+    {"triangular", 3, triangular, peaked, "[least, mode, most], in rising order"},
+};
+
+static double *read_numbers(Context *ctx, const Setting *list) {
+    double *numbers = NEW(ctx, double, setting_length(list));
+    for (size_t i = 0; i < setting_length(list); i++)
+        if (!setting_constant(ctx, setting_item(list, i), &numbers[i])) return NULL;
+    return numbers;
+}
+
+// Turns a column of the hypercube into draws of one distribution.
+static bool apply_distribution(Context *ctx, const Setting *entry, const Draws *draws, double *column) {
+    const Setting *list = entry->items[0];
+    size_t d = 0;
+    while (d < COUNT_OF(DISTRIBUTIONS) && strcmp(DISTRIBUTIONS[d].name, list->name) != 0) d++;
+    if (d == COUNT_OF(DISTRIBUTIONS))
+        return refuse(
+            ctx, list->origin,
+            "'values' is for method = \"grid\"; a Latin hypercube needs a distribution, such as uniform = [0, 1];");
+    const double *arguments = read_numbers(ctx, list);
+    if (!arguments) return false;
+    if (setting_length(list) != DISTRIBUTIONS[d].count || !DISTRIBUTIONS[d].possible(arguments))
+        return refuse(ctx, list->origin, "'%s' of '%s' takes %s", list->name, entry->name, DISTRIBUTIONS[d].wanted);
+    for (size_t row = 0; row < draws->count; row++, column += draws->parameters.count) {
+        *column = DISTRIBUTIONS[d].quantile(*column, arguments);
+        if (!isfinite(*column))
+            return refuse(ctx, list->origin, "'%s' of '%s' gives draws that are not finite; check its arguments",
+                          list->name, entry->name);
+    }
+    return true;
+}
+
+static bool check_room(Context *ctx, const Draws *draws, Origin origin) {
+    return file_check_room(
+        ctx, NULL, (double)draws->count * (double)(draws->parameters.count + draws->outputs.count + 2) * sizeof(double),
+        origin, "use fewer draws");
+}
+
+static bool draw_hypercube(Context *ctx, const Setting *group, const Setting *vary, Draws *draws) {
+    size_t seed = 1;
+    const Setting *samples = setting_require(ctx, group, "samples", "1000");
+    if (!samples || !setting_whole(ctx, samples, 1, MAX_DRAWS, &draws->count) ||
+        !setting_whole(ctx, setting_get(group, "seed"), 0, 1e15, &seed) || !check_room(ctx, draws, samples->origin))
+        return false;
+    draws->inputs = latin_hypercube(ctx, seed, draws->count, vary->count);
+    bool ok = true;
+    for (size_t v = 0; v < vary->count; v++) ok &= apply_distribution(ctx, vary->items[v], draws, draws->inputs + v);
+    return ok;
+}
+
+// The last parameter changes fastest.
+static bool draw_grid(Context *ctx, const Setting *vary, Draws *draws) {
+    draws->count = 1;
+    for (size_t v = 0; v < vary->count; v++) {
+        size_t length = setting_length(setting_get(vary->items[v], "values"));
+        if (!length)
+            return refuse(ctx, vary->items[v]->origin,
+                          "in a grid, '%s' needs a list, such as values = [0.4, 0.5, 0.6];", vary->items[v]->name);
+        if (length > MAX_DRAWS / draws->count)
+            return refuse(ctx, vary->origin, "the grid has more points than the limit of %d; use fewer values",
+                          MAX_DRAWS);
+        draws->count *= length;
+    }
+    if (!check_room(ctx, draws, vary->origin)) return false;
+    draws->inputs = NEW(ctx, double, draws->count * vary->count);
+    for (size_t v = 0, period = draws->count; v < vary->count; v++) {
+        const Setting *list = vary->items[v]->items[0];
+        const double *values = read_numbers(ctx, list);
+        if (!values) return false;
+        period /= setting_length(list);
+        for (size_t row = 0; row < draws->count; row++)
+            draws->inputs[row * vary->count + v] = values[row / period % setting_length(list)];
+    }
+    return true;
+}
+
+static Names all_parameters(Context *ctx, const Study *study) {
+    Names names = {0};
+    for (size_t a = 0; a < study->arms; a++)
+        for (size_t p = 0; p < study->models[a]->parameter_names.count; p++)
+            if (!a || names_find(names, study->models[a]->parameter_names.of[p]) == NONE)
+                names_add(ctx, &names, study->models[a]->parameter_names.of[p]);
+    return names;
+}
+
+// The parameters keep the scenario's order, so that the order of the columns does not matter.
+static bool draw_table(Context *ctx, const Setting *group, Sweep *sweep) {
+    Draws *draws = &sweep->draws;
+    Names known = all_parameters(ctx, sweep->experiment.study);
+    const Csv *csv = csv_of_group(ctx, group, known);
+    if (!csv) return false;
+    size_t *column_of = NEW(ctx, size_t, known.count); // counted from 1
+    for (size_t column = 0; column < csv->columns.count; column++) {
+        const char *name = csv->columns.of[column];
+        size_t p = names_find_alike(known, name);
+        if (p != NONE)
+            column_of[p] = column + 1;
+        else if (name[0])
+            warn(ctx, csv_header_origin(csv), "the column '%s' names no parameter, and is ignored; %s", name,
+                 names_advice(ctx, known, name));
+    }
+    size_t count = 0;
+    for (size_t p = 0; p < known.count; p++) {
+        if (!column_of[p]) continue;
+        if (!experiment_vary(ctx, &sweep->experiment, known.of[p], csv_header_origin(csv))) return false;
+        column_of[count++] = column_of[p] - 1;
+    }
+    if (!count)
+        return refuse(ctx, csv_header_origin(csv), "no column names a parameter; %s", names_advice(ctx, known, ""));
+    draws->parameters = sweep->experiment.varied_names;
+    draws->count = csv->rows;
+    draws->inputs = NEW(ctx, double, (csv->rows * count));
+    for (size_t i = 0; i < csv->rows * count; i++)
+        if (!csv_number(ctx, csv, i / count, column_of[i % count], &draws->inputs[i])) return false;
+    return true;
+}
+
+static void warn_unused(Context *ctx, const Setting *group, const char *names, const char *method) {
+    Names list = names_split(ctx, names, ' ');
+    for (size_t i = 0; i < list.count; i++) {
+        const Setting *setting = setting_get(group, list.of[i]);
+        if (setting) warn(ctx, setting->origin, "'%s' is not used by the method \"%s\"", setting->name, method);
+    }
+}
+
+bool sweep_draw_inputs(Context *ctx, const Setting *group, Sweep *sweep) {
+    enum { LHS, GRID, TABLE };
+    static const char *methods[] = {"lhs", "grid", "table"};
+    static const char *const unused[] = {"csv data", "csv data samples seed", "vary samples seed"};
+    size_t method = setting_choice(ctx, setting_get(group, "method"), (Names){methods, 3}, "sweep method", LHS);
+    if (method == NONE) return false;
+    warn_unused(ctx, group, unused[method], methods[method]);
+    if (method == TABLE) return draw_table(ctx, group, sweep);
+    const Setting *vary = setting_require_some(ctx, group, "vary", "{ beta = { uniform = [0.4, 0.7]; }; }");
+    bool ok = vary;
+    for (size_t v = 0; vary && v < vary->count; v++) {
+        const Setting *entry = vary->items[v];
+        ok &= entry->count == 1
+                  ? experiment_vary(ctx, &sweep->experiment, entry->name, entry->origin)
+                  : refuse(ctx, entry->origin,
+                           "'%s' needs exactly one distribution, such as uniform = [0, 1];, or 'values' for a grid",
+                           entry->name);
+    }
+    sweep->draws.parameters = sweep->experiment.varied_names;
+    return ok &&
+           (method == GRID ? draw_grid(ctx, vary, &sweep->draws) : draw_hypercube(ctx, group, vary, &sweep->draws));
+}

@@ -1,0 +1,163 @@
+// Reading a sweep, and working through its draws.
+#include "inference/sweep/sweep.h"
+
+#include "base/numbers.h"
+#include "base/parallel.h"
+#include "scenario/compiler.h"
+#include "stimix/version.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum { FAILURES_EXPLAINED = 5, FAILURES_NAMED = 100 };
+
+static bool read_output(Context *ctx, const Setting *group, Sweep *sweep) {
+    Experiment *experiment = &sweep->experiment;
+    const Scenario *scenario = experiment->study->scenario;
+    const Setting *time = setting_get(group, "time");
+    const Setting *reduction = setting_get(group, "reduction");
+    Probe probe;
+    Selection where;
+    double at = NAN;
+    if (!probe_read(ctx, experiment, group, &probe) ||
+        !selection_read(ctx, &scenario->dimensions, setting_get(group, "where"), &where) ||
+        !setting_constant(ctx, time, &at) ||
+        !probe_set_time(ctx, experiment, (time ? time : group)->origin, at, &probe))
+        return false;
+    probe_select(ctx, &scenario->dimensions, &where, &where, &probe);
+    if (!probe.stratum_count)
+        return refuse(ctx, group->origin, "'where' of '%s' selects nobody; check its levels and ages", group->name);
+    bool reduces = reduction && reduction->number > 0;
+    if (reduces && !probe.arm)
+        return refuse(ctx, reduction->origin, "a reduction compares an arm with another; add arm = \"NAME\";");
+    sweep->outputs[sweep->draws.outputs.count] = (struct SweepOutput){experiment->probe_count, reduces};
+    names_add(ctx, &sweep->draws.outputs, group->name);
+    names_add(ctx, &sweep->draws.measures,
+              reduces                       ? "reduction"
+              : probe.measure == MEASURE_R0 ? "r0"
+                                            : MEASURES[probe.measure].name);
+    APPEND(ctx, experiment->probes, experiment->probe_count, probe);
+    probe.arm = scenario->arms[probe.arm].compare_to;
+    if (reduces) APPEND(ctx, experiment->probes, experiment->probe_count, probe);
+    return true;
+}
+
+Sweep *sweep_read(Context *ctx, const Study *study, size_t arm) {
+    gsl_prepare();
+    const Setting *group =
+        setting_require(ctx, study->scenario->root, "sweep", "{ samples = 1000; vary = { ... }; outputs = { ... }; }");
+    const Setting *outputs = setting_require_some(ctx, group, "outputs", "{ r0 = { measure = \"r0\"; }; }");
+    if (!outputs) return NULL;
+    Sweep *sweep = NEW(ctx, Sweep, 1);
+    *sweep = (Sweep){.experiment = {.study = study, .arm = arm == NONE ? 0 : arm},
+                     .outputs = NEW(ctx, struct SweepOutput, outputs->count)};
+    for (size_t i = 0; i < outputs->count; i++) read_output(ctx, outputs->items[i], sweep);
+    // --arm only picks the outputs' arm. Its reference is varied with it, or a reduction would mean nothing.
+    sweep->experiment.arm = 0;
+    if (!sweep_draw_inputs(ctx, group, sweep) || ctx->errors) return NULL;
+    experiment_warn_idle(ctx, &sweep->experiment, group->origin);
+    Draws *draws = &sweep->draws;
+    draws->title = study->scenario->title;
+    draws->scenario = scenario_text(ctx, study->scenario);
+    draws->total = draws->count;
+    draws->values = NEW(ctx, double, draws->count * draws->outputs.count);
+    draws->failed = NEW(ctx, double, draws->count);
+    const char *whole = string_format(ctx, "%s %zu %s", STIMIX_VERSION, arm == NONE ? 0 : arm, draws->scenario);
+    draws->identity = string_format(ctx, "%016" PRIx64, hash_bytes(0, whole, strlen(whole)));
+    return sweep;
+}
+
+bool sweep_take_shard(Context *ctx, Sweep *sweep, size_t shard, size_t shards) {
+    Draws *draws = &sweep->draws;
+    size_t width = draws->parameters.count;
+    if (shards > draws->total)
+        return refuse(ctx, NOWHERE, "%zu shards are more than the %zu draws; use fewer", shards, draws->total);
+    draws->shard = shard;
+    draws->shards = shards;
+    draws->count = (draws->total - shard) / shards + 1;
+    for (size_t row = 0; row < draws->count; row++)
+        memmove(draws->inputs + row * width, draws->inputs + (draw_number(draws, row) - 1) * width,
+                width * sizeof(double));
+    return true;
+}
+
+struct SweepWorker {
+    Context *ctx; // its own, since a draw's errors are not the sweep's
+    Sweep *sweep;
+    Evaluator *evaluator;
+    double *results;
+    size_t row;
+};
+
+static bool evaluate(Context *ctx, void *argument) {
+    SweepWorker *worker = argument;
+    const Sweep *sweep = worker->sweep;
+    if (!worker->evaluator) worker->evaluator = evaluator_new(ctx, &sweep->experiment);
+    return evaluator_run(ctx, worker->evaluator, sweep->draws.inputs + worker->row * sweep->draws.parameters.count,
+                         worker->results);
+}
+
+SweepWorker *sweep_worker_new(Context *ctx, Sweep *sweep) {
+    SweepWorker *worker = NEW(ctx, SweepWorker, 1);
+    *worker = (SweepWorker){
+        .ctx = context_child(ctx), .sweep = sweep, .results = NEW(ctx, double, sweep->experiment.probe_count)};
+    return worker;
+}
+
+bool sweep_work(SweepWorker *worker, size_t row) {
+    const Draws *draws = &worker->sweep->draws;
+    worker->row = row;
+    context_clear_messages(worker->ctx);
+    Mark mark = worker->evaluator ? context_mark(worker->ctx) : NULL;
+    bool ok = context_catch(worker->ctx, evaluate, worker);
+    if (mark) context_release(worker->ctx, mark);
+    draws->failed[row] = !ok;
+    for (size_t o = 0; o < draws->outputs.count; o++) {
+        struct SweepOutput output = worker->sweep->outputs[o];
+        const double *result = worker->results + output.probe;
+        draws->values[row * draws->outputs.count + o] = !ok                 ? NAN
+                                                        : !output.reduction ? result[0]
+                                                        : result[1] > 0     ? 1 - result[0] / result[1]
+                                                                            : NAN;
+    }
+    return !worker->ctx->out_of_memory;
+}
+
+static void *prepare(Context *ctx, void *sweep) { return sweep_worker_new(ctx, sweep); }
+
+static bool run_draw(Context *ctx, UNUSED void *sweep, void *worker, size_t row) {
+    if (!sweep_work(worker, row)) context_exhausted(ctx);
+    progress_add(ctx, 1);
+    return true;
+}
+
+bool sweep_run(Context *ctx, Sweep *sweep) {
+    progress_begin(ctx, "sweeping", (double)sweep->draws.count);
+    return parallel_run(ctx, (Tasks){prepare, run_draw, sweep, sweep->draws.count});
+}
+
+static void explain_failure(Context *ctx, SweepWorker *worker, size_t row) {
+    const Draws *draws = &worker->sweep->draws;
+    const char *values =
+        experiment_describe(ctx, &worker->sweep->experiment, draws->inputs + row * draws->parameters.count);
+    if (!sweep_work(worker, row)) context_exhausted(ctx);
+    warn(ctx, NOWHERE, "draw %zu (%s) failed: %s", draw_number(draws, row), values, context_first_error(worker->ctx));
+}
+
+bool sweep_report_failures(Context *ctx, const Draws *draws, Sweep *sweep) {
+    SweepWorker *worker = sweep ? sweep_worker_new(ctx, sweep) : NULL;
+    Text numbers = text_new(ctx);
+    size_t count = 0;
+    for (size_t row = 0; row < draws->count; row++) {
+        if (draws->failed[row] == 0) continue;
+        if (worker && count < FAILURES_EXPLAINED) explain_failure(ctx, worker, row);
+        if (count < FAILURES_NAMED) text_printf(&numbers, "%s%zu", count ? ", " : "", draw_number(draws, row));
+        count++;
+    }
+    if (count == draws->count && !draws->shards)
+        return fail(ctx, "all %zu draws failed; check the ranges of the parameters", count);
+    if (count)
+        warn(ctx, NOWHERE, "%zu of %zu draws failed and are left out: %s%s", count, draws->count, numbers.chars,
+             count > FAILURES_NAMED ? ", and more, which the file's 'failed' marks" : "");
+    return true;
+}

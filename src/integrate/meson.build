@@ -1,0 +1,11 @@
+library_sources += files(
+  'bdf.c',
+  'blocks.c',
+  'explicit.c',
+  'integrator.c',
+  'pools.c',
+  'quadrature.c',
+  'tolerance.c',
+  'trajectory.c',
+  'vector.c',
+)

@@ -1,0 +1,46 @@
+// An integration method. Each is one file that exports one of these.
+#ifndef STIMIX_INTEGRATE_STEPPER_H
+#define STIMIX_INTEGRATE_STEPPER_H
+
+#include "equations/system.h"
+
+// A stretch between two stops. Its time counts from 0, so that a tiny step is not lost beside the year 2000.
+typedef struct {
+    Context *ctx;
+    System *system;
+    SolverSettings settings;
+    bool counts;          // the counters follow the fractions in the state
+    bool precise;         // for the map from one shift to the next: a high order, and no memory of earlier stretches
+    bool moving;          // rates change along the stretch
+    double stretch_start; // of the clock
+    double start, length;
+    double time;                 // that the rates were last brought to
+    double fastest;              // a bound on the system's rates
+    size_t budget;               // of steps, for each call of `advance`
+    double *peaks, *first_peaks; // for the tolerances
+} Stretch;
+
+// Infection that starts to flow into a nearly empty compartment needs a first step many orders of magnitude shorter.
+enum { MOST_RETRIES = 200 };
+
+typedef enum { STEP_DONE, STEP_TOO_MANY, STEP_FAILED } StepResult;
+
+typedef struct {
+    const char *name, *description;
+    void *(*create)(Context *ctx, Stretch *stretch);
+    bool (*restart)(void *self, const double *state);
+    // Goes on to `time`, and leaves the state there in `state`. Otherwise `*time` and `state` are where it stopped.
+    StepResult (*advance)(void *self, double *time, double *state);
+} Stepper;
+
+extern const Stepper STEPPER_BDF, STEPPER_EXPLICIT;
+
+// Brings the rates to a time of the stretch.
+bool stretch_set_time(Stretch *stretch, double time);
+// Call this with the state at which a stretch begins.
+void stretch_note_start(const Stretch *stretch, const double *y);
+// 1 / (rtol |y| + atol) for the fractions, with `rtol` scaled by the method's `caution`.
+void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights);
+void error_weights(double rtol, double atol, const double *y, double *weights, size_t count);
+
+#endif

@@ -1,0 +1,36 @@
+// What differs between SUNDIALS 6 and 7, and the vector that both integrators use.
+#ifndef STIMIX_INTEGRATE_SUNDIALS_H
+#define STIMIX_INTEGRATE_SUNDIALS_H
+
+#include "base/context.h"
+
+#include <sundials/sundials_config.h>
+#include <sundials/sundials_nvector.h>
+
+#if SUNDIALS_VERSION_MAJOR >= 7
+#define NO_COMMUNICATOR SUN_COMM_NULL
+#define SILENCE_CONTEXT(sundials) SUNContext_ClearErrHandlers(sundials)
+#define SILENCE_CVODE(memory) 0
+#define SILENCE_ERKSTEP(memory) 0
+#else
+#define NO_COMMUNICATOR NULL
+#define SILENCE_CONTEXT(sundials) (void)(sundials)
+#define SILENCE_CVODE(memory) CVodeSetErrFile(memory, NULL)
+#define SILENCE_ERKSTEP(memory) ERKStepSetErrFile(memory, NULL)
+#endif
+
+// Both belong to `ctx`.
+SUNContext sundials_new(Context *ctx);
+// In its error norm, one entry may be `worst_to_typical` times its tolerance if the others are well within theirs.
+N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length, double worst_to_typical);
+
+typedef struct {
+    size_t length;
+    double worst_to_typical;
+    double *numbers;
+} VectorContent;
+
+static inline double *vector_numbers(N_Vector vector) { return ((VectorContent *)vector->content)->numbers; }
+static inline size_t vector_length(N_Vector vector) { return ((VectorContent *)vector->content)->length; }
+
+#endif

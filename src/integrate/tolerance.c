@@ -1,0 +1,94 @@
+// How much error each state may have.
+//
+// An infection, or one strain or group of it, may all but vanish and then come back. When it does so depends on its
+// relative error all the way down. So the absolute tolerance of the infected falls with them, and the relative one too,
+// since errors add up along exponential growth and decay. Ages, statuses and sexes are judged together: a young cell
+// with nobody infected yet needs no care.
+#include "base/numbers.h"
+#include "integrate/stepper.h"
+
+#include <math.h>
+
+// Both tolerances start to fall when all the infected are rare. For one compartment of one group, the absolute one
+// falls when it is locally rare, and the relative one when it is very rare.
+static const double RARE = 1e-4;
+static const double LOCALLY_RARE = 3e-5;
+static const double VERY_RARE = 3e-7;
+static const double FILLING_LIFETIMES = 10;
+static const double RAREST = 1e-100;
+static const double MOST_TIGHTENING = 0.002;
+static const double FINEST_RTOL = 1e-14;
+
+VECTORISED void error_weights(double rtol, double atol, const double *y, double *weights, size_t count) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol);
+}
+
+VECTORISED static void weights_by_cell(double rtol, const double *atol, const double *y, double *weights,
+                                       size_t count) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol[i]);
+}
+
+// Fills peaks[compartment][other] for the infected compartments, and returns the largest.
+VECTORISED static double find_peaks(const System *system, const double *y, double *peaks) {
+    size_t others = system->layout->others;
+    double *by_cell = system->by_cell;
+    zero_numbers(peaks, system->compartments * others);
+    for (size_t k = 0; k < system->compartments; k++) {
+        if (!system->infection->infected[k]) continue;
+        zero_numbers(by_cell, system->cells);
+        for (size_t l = 0; l < system->layer_count; l++) {
+            const double *plane = y + plane_start(system, l, k);
+            for (size_t c = 0; c < system->cells; c++) by_cell[c] = larger(fabs(plane[c]), by_cell[c]);
+        }
+        // The older ages are folded onto the younger, which keeps the loops long.
+        for (size_t ages = system->layout->ages; ages > 1; ages -= ages / 2) {
+            const double *older = by_cell + (ages - ages / 2) * others;
+#pragma omp simd
+            for (size_t c = 0; c < ages / 2 * others; c++) by_cell[c] = larger(older[c], by_cell[c]);
+        }
+        copy_numbers(peaks + k * others, by_cell, others);
+    }
+    return largest_size(peaks, system->compartments * others);
+}
+
+// From 1 down. Where nobody is infected there is nothing to follow.
+static double rarity(double peak, double rare) { return peak > 0 && peak < rare ? larger(peak, RAREST) / rare : 1; }
+
+void stretch_note_start(const Stretch *stretch, const double *y) {
+    find_peaks(stretch->system, y, stretch->first_peaks);
+}
+
+void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights) {
+    const System *system = stretch->system;
+    size_t others = system->layout->others;
+    double *peaks = stretch->peaks;
+    double highest = find_peaks(system, y, peaks);
+    // A compartment that started empty is small only because it has not had time to fill.
+    for (size_t i = 0; stretch->time * stretch->fastest < FILLING_LIFETIMES && i < system->compartments * others; i++)
+        if (stretch->first_peaks[i] == 0) peaks[i] = 0;
+    // All states tighten together, or the errors allowed in some would swamp the others. One period needs none of it.
+    double strict = rarity(highest, RARE);
+    for (size_t i = 0; i < system->compartments * others; i++)
+        if (peaks[i] < strict * VERY_RARE) strict = fmin(strict, rarity(peaks[i], VERY_RARE));
+    strict = stretch->precise ? 1 : larger(strict, MOST_TIGHTENING);
+    double rtol = larger(caution * strict * stretch->settings.rtol, FINEST_RTOL);
+    double atol = strict * stretch->settings.atol;
+    for (size_t k = 0; k < system->compartments; k++) {
+        bool infected = system->infection->infected[k];
+        for (size_t other = 0; infected && other < others; other++) {
+            double own = peaks[k * others + other];
+            system->by_cell[other] =
+                atol * fmin(rarity(highest, RARE), stretch->precise ? 1 : rarity(own, LOCALLY_RARE));
+        }
+        for (size_t filled = others; infected && filled < system->cells; filled *= 2)
+            copy_numbers(system->by_cell + filled, system->by_cell,
+                         2 * filled < system->cells ? filled : system->cells - filled);
+        for (size_t at = plane_start(system, 0, k); at < system->size; at += system->compartments * system->cells)
+            if (infected)
+                weights_by_cell(rtol, system->by_cell, y + at, weights + at, system->cells);
+            else
+                error_weights(rtol, atol, y + at, weights + at, system->cells);
+    }
+}

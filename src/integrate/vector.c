@@ -1,0 +1,153 @@
+// An N_Vector whose loops vectorise. Debian's own serial vector takes most of an integration's time.
+#include "base/numbers.h"
+#include "integrate/sundials.h"
+
+#include <math.h>
+#include <stdint.h>
+
+enum { ALIGNMENT = 64, MOST_TERMS = 16 };
+
+#define EACH_I(vector) _Pragma("omp simd") for (size_t i = 0; i < vector_length(vector); i++)
+
+// One block holds the vector, its content and its numbers.
+typedef struct {
+    struct _generic_N_Vector vector;
+    VectorContent content;
+} Block;
+
+static N_Vector make(N_Vector_Ops operations, SUNContext sundials, VectorContent like) {
+    Block *block = calloc(1, sizeof *block + ALIGNMENT + like.length * sizeof(double));
+    if (!block) return NULL;
+    char *numbers = (char *)(block + 1);
+    block->content = (VectorContent){like.length, like.worst_to_typical,
+                                     (double *)(numbers + (ALIGNMENT - (uintptr_t)numbers % ALIGNMENT))};
+    block->vector = (struct _generic_N_Vector){&block->content, operations, sundials};
+    return &block->vector;
+}
+
+static N_Vector clone_vector(N_Vector like) { return make(like->ops, like->sunctx, *(VectorContent *)like->content); }
+static void destroy(N_Vector vector) { free(vector); }
+static N_Vector_ID identity(N_Vector vector) { return (void)vector, SUNDIALS_NVEC_CUSTOM; }
+static sunindextype length_of(N_Vector vector) { return (sunindextype)vector_length(vector); }
+static double *numbers_of(N_Vector vector) { return vector_numbers(vector); }
+
+static void space_of(N_Vector vector, sunindextype *reals, sunindextype *integers) {
+    *reals = length_of(vector);
+    *integers = 1;
+}
+
+static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+    linear_combination(vector_numbers(z), (double[]){a, b}, (const double *[]){vector_numbers(x), vector_numbers(y)}, 2,
+                       vector_length(z));
+}
+
+static void scale(double a, N_Vector x, N_Vector z) {
+    if (a == 1 && x == z) return;
+    scale_into(vector_numbers(z), a, vector_numbers(x), vector_length(z));
+}
+
+VECTORISED static void fill(double value, N_Vector z) {
+    double *out = vector_numbers(z);
+    EACH_I(z) out[i] = value;
+}
+
+VECTORISED static void multiply(N_Vector x, N_Vector y, N_Vector z) {
+    set_products(vector_numbers(z), vector_numbers(x), vector_numbers(y), vector_length(z));
+}
+
+VECTORISED static void divide(N_Vector x, N_Vector y, N_Vector z) {
+    const double *top = vector_numbers(x);
+    const double *bottom = vector_numbers(y);
+    double *out = vector_numbers(z);
+    EACH_I(z) out[i] = top[i] / bottom[i];
+}
+
+// The integrators insist on the next four, but with our own error weights they never call them in a step.
+static void absolute(N_Vector x, N_Vector z) { EACH_I(z) vector_numbers(z)[i] = fabs(vector_numbers(x)[i]); }
+static void invert(N_Vector x, N_Vector z) { EACH_I(z) vector_numbers(z)[i] = 1 / vector_numbers(x)[i]; }
+static void add_constant(N_Vector x, double b, N_Vector z) {
+    EACH_I(z) vector_numbers(z)[i] = vector_numbers(x)[i] + b;
+}
+
+static double minimum(N_Vector x) {
+    double least = INFINITY;
+    for (size_t i = 0; i < vector_length(x); i++) least = vector_numbers(x)[i] < least ? vector_numbers(x)[i] : least;
+    return least;
+}
+
+static double dot(N_Vector x, N_Vector y) {
+    return dot_product(vector_numbers(x), vector_numbers(y), vector_length(x));
+}
+static double max_norm(N_Vector x) { return largest_size(vector_numbers(x), vector_length(x)); }
+
+// The usual root mean square, but a large error in a few cells cannot hide among thousands.
+static double error_norm(N_Vector x, N_Vector weights) {
+    double sum = 0;
+    double worst = 0;
+    double allowed = ((VectorContent *)x->content)->worst_to_typical;
+    weighted_squares(vector_numbers(x), vector_numbers(weights), vector_length(x), &sum, &worst);
+    return sqrt(larger(worst / (allowed * allowed), sum / (double)vector_length(x)));
+}
+
+// Butcher tables are full of zeros, which are skipped.
+static int combine(int count, double *factors, N_Vector *vectors, N_Vector z) {
+    double kept[MOST_TERMS];
+    const double *numbers[MOST_TERMS];
+    size_t terms = 0;
+    for (int k = 0; k < count; k++) {
+        if (factors[k] == 0) continue;
+        if (terms == MOST_TERMS) {
+            linear_combination(vector_numbers(z), kept, numbers, terms, vector_length(z));
+            kept[0] = 1;
+            numbers[0] = vector_numbers(z);
+            terms = 1;
+        }
+        kept[terms] = factors[k];
+        numbers[terms++] = vector_numbers(vectors[k]);
+    }
+    linear_combination(vector_numbers(z), kept, numbers, terms, vector_length(z));
+    return 0;
+}
+
+static int scale_add_each(int count, double *factors, N_Vector x, N_Vector *ys, N_Vector *zs) {
+    for (int k = 0; k < count; k++) linear_sum(factors[k], x, 1, ys[k], zs[k]);
+    return 0;
+}
+
+static const struct _generic_N_Vector_Ops OPERATIONS = {
+    .nvgetvectorid = identity,
+    .nvclone = clone_vector,
+    .nvdestroy = destroy,
+    .nvgetlength = length_of,
+    .nvgetarraypointer = numbers_of,
+    .nvlinearsum = linear_sum,
+    .nvconst = fill,
+    .nvprod = multiply,
+    .nvdiv = divide,
+    .nvscale = scale,
+    .nvabs = absolute,
+    .nvinv = invert,
+    .nvaddconst = add_constant,
+    .nvdotprod = dot,
+    .nvmaxnorm = max_norm,
+    .nvwrmsnorm = error_norm,
+    .nvmin = minimum,
+    .nvlinearcombination = combine,
+    .nvspace = space_of,
+    .nvscaleaddmulti = scale_add_each,
+};
+
+N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length, double worst_to_typical) {
+    N_Vector_Ops operations = context_copy(ctx, &OPERATIONS, 1, sizeof OPERATIONS);
+    return context_own(ctx, make(operations, sundials, (VectorContent){length, worst_to_typical, NULL}), free);
+}
+
+static void free_sundials(void *sundials) { SUNContext_Free(&(SUNContext){sundials}); }
+
+SUNContext sundials_new(Context *ctx) {
+    SUNContext sundials = NULL;
+    if (SUNContext_Create(NO_COMMUNICATOR, &sundials)) context_exhausted(ctx);
+    context_own(ctx, sundials, free_sundials);
+    SILENCE_CONTEXT(sundials);
+    return sundials;
+}

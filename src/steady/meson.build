@@ -1,0 +1,7 @@
+library_sources += files(
+  'equilibrium.c',
+  'krylov.c',
+  'newton.c',
+  'reproduction.c',
+  'steady.c',
+)

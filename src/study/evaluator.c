@@ -1,0 +1,182 @@
+#include "study/evaluator.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+
+// One infection in one arm, with what was last found for it.
+typedef struct {
+    size_t arm, infection;
+    bool unvaried;
+    Solver *solver;
+    bool needs_r0, needs_state;
+    bool has_start, has_course;
+    uint64_t start_hash;
+    double r0;
+    double *state;
+    Snapshot equilibrium;
+    double *times; // rising
+    size_t time_count;
+    Snapshot *course;
+    const bool *depends; // by varied parameter
+    double *course_values;
+} Case;
+
+struct Evaluator {
+    const Experiment *experiment;
+    Case *cases;
+    size_t case_count;
+    bool exact_r0;
+    double *scratch, *measured, *reporting, *people; // by stratum
+};
+
+static Case *find_case(const Evaluator *evaluator, const Probe *probe, size_t infection) {
+    for (Case *each = evaluator->cases; each != PAST(evaluator->cases, evaluator->case_count); each++)
+        if (each->arm == probe->arm && each->infection == infection && each->unvaried == probe->unvaried) return each;
+    return NULL;
+}
+
+static void add_need(Context *ctx, Evaluator *evaluator, const Probe *probe, size_t infection) {
+    Case *found = find_case(evaluator, probe, infection);
+    if (!found) {
+        APPEND(ctx, evaluator->cases, evaluator->case_count,
+               (Case){.arm = probe->arm, .infection = infection, .unvaried = probe->unvaried, .r0 = NAN});
+        found = &evaluator->cases[evaluator->case_count - 1];
+    }
+    bool timed = !isnan(probe->time);
+    evaluator->exact_r0 |= probe->measure == MEASURE_R0;
+    found->needs_state |= probe->measure != MEASURE_R0 &&
+                          !(timed && evaluator->experiment->study->models[probe->arm]->infections[infection].initial);
+    found->needs_r0 |= found->needs_state || !timed;
+    if (timed) APPEND(ctx, found->times, found->time_count, probe->time);
+}
+
+static void prepare_case(Context *ctx, const Experiment *experiment, Case *each) {
+    each->solver = solver_new(ctx, experiment->study, each->arm, each->infection);
+    const Instance *instance = each->solver->instance;
+    each->state = NEW(ctx, double, each->needs_state ? solver_start_size(instance->model, each->infection) : 0);
+    each->equilibrium = snapshot_new(ctx, instance, each->infection);
+    each->depends = experiment_dependence(ctx, experiment, each->arm, each->infection, false);
+    each->course_values = NEW(ctx, double, experiment->varied_names.count);
+    if (!each->time_count) return;
+    sort_numbers(each->times, each->time_count);
+    size_t distinct = 1;
+    for (size_t t = 1; t < each->time_count; t++)
+        if (each->times[t] != each->times[distinct - 1]) each->times[distinct++] = each->times[t];
+    each->time_count = distinct;
+    each->course = NEW(ctx, Snapshot, distinct);
+    for (size_t t = 0; t < distinct; t++) each->course[t] = snapshot_new(ctx, instance, each->infection);
+}
+
+Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
+    size_t strata = experiment->study->scenario->dimensions.strata;
+    Evaluator *evaluator = NEW(ctx, Evaluator, 1);
+    *evaluator = (Evaluator){.experiment = experiment,
+                             .scratch = NEW(ctx, double, strata),
+                             .measured = NEW(ctx, double, strata),
+                             .reporting = NEW(ctx, double, strata),
+                             .people = NEW(ctx, double, strata)};
+    for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++)
+        for (size_t i = 0; i < probe->infection_count; i++) add_need(ctx, evaluator, probe, probe->infections[i]);
+    for (size_t c = 0; c < evaluator->case_count; c++) prepare_case(ctx, experiment, &evaluator->cases[c]);
+    return evaluator;
+}
+
+static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
+    Instance *instance = own->solver->instance;
+    uint64_t hash = 0;
+    if (!solver_hash(ctx, evaluator->experiment->study, instance, own->infection, &hash)) return false;
+    if (own->has_start && own->start_hash == hash) return true;
+    own->has_start = false;
+    own->start_hash = hash;
+    for (const Case *other = evaluator->cases; other != PAST(evaluator->cases, evaluator->case_count); other++) {
+        if (!other->has_start || other->start_hash != hash || (own->needs_state && !other->needs_state)) continue;
+        own->r0 = other->r0;
+        snapshot_copy(&own->equilibrium, &other->equilibrium);
+        if (own->needs_state)
+            copy_numbers(own->state, other->state, solver_start_size(instance->model, own->infection));
+        return own->has_start = true;
+    }
+    Equilibrium equilibrium = {own->needs_state,
+                               !evaluator->exact_r0,
+                               {.observe = snapshot_keep, .user = &own->equilibrium},
+                               .state = own->state};
+    own->has_start = solver_equilibrium(ctx, own->solver, NO_INTERVENTIONS, &equilibrium);
+    own->r0 = equilibrium.r0;
+    return own->has_start;
+}
+
+static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, const double *values) {
+    const Experiment *experiment = evaluator->experiment;
+    for (size_t v = 0; v < experiment->varied_names.count && !own->unvaried; v++) {
+        Node node = experiment->varied[v].nodes[own->arm];
+        if (node != NODE_BROKEN) values_override(own->solver->instance->values, node, values[v]);
+        own->has_course &= !own->depends[v] || own->course_values[v] == values[v];
+        own->course_values[v] = values[v];
+    }
+    if (own->needs_r0 && !update_start(ctx, evaluator, own)) return false;
+    unsigned steppers = 0;
+    if (own->time_count && !own->has_course)
+        own->has_course = solver_run(ctx, own->solver, own->state,
+                                     (Observer){snapshot_keep, own->course, own->times, own->time_count}, &steppers);
+    return !own->time_count || own->has_course;
+}
+
+static bool measure_probe(Context *ctx, const Evaluator *evaluator, const Probe *probe, const Case *own,
+                          bool same_as_last, double *result) {
+    const Measure *measure = &MEASURES[probe->measure];
+    Instance *instance = own->solver->instance;
+    const Model *model = instance->model;
+    if (!same_as_last) {
+        Node reporting = probe->reporting == NONE ? NODE_ONE : model->reporting[probe->reporting];
+        const double *time = isnan(probe->time)
+                                 ? NULL
+                                 : bsearch(&probe->time, own->times, own->time_count, sizeof(double), compare_numbers);
+        bool needs_clock = time && (probe->measure == REACHED || model->program->steps[reporting].timed);
+        if (!instance_update(ctx, instance, needs_clock ? clock_at(*time) : NO_INTERVENTIONS)) return false;
+        measure_take(measure, time ? &own->course[time - own->times] : &own->equilibrium, probe->item,
+                     evaluator->scratch, evaluator->measured);
+        instance_by_stratum(instance, reporting, evaluator->scratch);
+        for (size_t s = 0; s < model->layout.strata; s++) {
+            evaluator->reporting[model->layout.reported[s]] = evaluator->scratch[s];
+            evaluator->people[model->layout.reported[s]] = instance->demography.size[s];
+        }
+    }
+    double sum = 0;
+    double people = 0;
+    for (const size_t *s = probe->strata; s != PAST(probe->strata, probe->stratum_count); s++) {
+        sum += evaluator->measured[*s] * evaluator->reporting[*s] * (measure->is_mean ? evaluator->people[*s] : 1);
+        people += evaluator->people[*s];
+    }
+    *result += measure->is_mean ? ratio_or_zero(sum, people) : sum;
+    return true;
+}
+
+// Whether two probes differ only in their strata.
+static bool measure_alike(const Probe *a, const Probe *b) {
+    return a->measure == b->measure && a->arm == b->arm && a->infections == b->infections && a->infection_count == 1 &&
+           a->reporting == b->reporting && a->unvaried == b->unvaried &&
+           (a->time == b->time || (isnan(a->time) && isnan(b->time)));
+}
+
+bool evaluator_run(Context *ctx, Evaluator *evaluator, const double *values, double *results) {
+    const Experiment *experiment = evaluator->experiment;
+    for (size_t c = 0; c < evaluator->case_count; c++)
+        if (!update_case(ctx, evaluator, &evaluator->cases[c], values)) return false;
+    for (size_t p = 0; p < experiment->probe_count; p++) {
+        const Probe *probe = &experiment->probes[p];
+        results[p] = probe->measure == MEASURE_R0 ? evaluator_r0(evaluator, p) : 0;
+        for (size_t i = 0; probe->measure != MEASURE_R0 && i < probe->infection_count; i++)
+            if (!measure_probe(ctx, evaluator, probe, find_case(evaluator, probe, probe->infections[i]),
+                               p && measure_alike(probe, probe - 1), &results[p]))
+                return false;
+    }
+    return true;
+}
+
+double evaluator_r0(const Evaluator *evaluator, size_t probe) {
+    const Probe *of = &evaluator->experiment->probes[probe];
+    double r0 = NAN;
+    for (size_t i = 0; i < of->infection_count; i++) r0 = fmax(r0, find_case(evaluator, of, of->infections[i])->r0);
+    return r0;
+}

@@ -1,0 +1,66 @@
+// Chosen numbers of a study as a function of some of its parameters: what a fit and a sweep both need.
+// An evaluation solves only the arms, infections and times that the numbers need, and only what has changed.
+#ifndef STIMIX_STUDY_EVALUATOR_H
+#define STIMIX_STUDY_EVALUATOR_H
+
+#include "results/measures.h"
+#include "study/solver.h"
+
+typedef struct {
+    const char *name;
+    double own;  // its value in the scenario
+    size_t arm;  // whose setting a new value belongs in
+    Node *nodes; // by arm; NODE_BROKEN where it is not varied
+} Varied;
+
+// A measure beyond those of a run.
+enum { MEASURE_R0 = MEASURE_COUNT };
+
+// One number: a measure over some strata.
+typedef struct {
+    size_t measure, arm;
+    size_t *infections; // summed
+    size_t infection_count;
+    size_t item;      // a compartment or a flow
+    double time;      // NaN for the starting equilibrium
+    size_t reporting; // the target whose `reporting` multiplies it, or NONE
+    bool unvaried;    // the arm keeps its own values
+    size_t *strata;   // in the scenario's order
+    size_t stratum_count;
+} Probe;
+
+typedef struct {
+    const Study *study;
+    size_t arm; // whose parameters are varied, and with it those of the arms that take them from it
+    Varied *varied;
+    Names varied_names;
+    Probe *probes;
+    size_t probe_count;
+} Experiment;
+
+// Refuses a name that is not a parameter, or not a plain number.
+bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Origin origin);
+// Warns of varied parameters that no probe depends on.
+void experiment_warn_idle(Context *ctx, const Experiment *experiment, Origin origin);
+// Such as "beta = 0.5, duration = 2".
+const char *experiment_describe(Context *ctx, const Experiment *experiment, const double *values);
+// From a group's `measure`, `arm` and `infection`. The probe is at the starting equilibrium, and has no strata yet.
+bool probe_read(Context *ctx, const Experiment *experiment, const Setting *group, Probe *probe);
+// Refuses a time outside the run. NaN is the starting equilibrium, where nothing has accumulated.
+bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, double time, Probe *probe);
+// The strata that both selections hold.
+void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,
+                  Probe *probe);
+
+// For one thread.
+typedef struct Evaluator Evaluator;
+
+Evaluator *evaluator_new(Context *ctx, const Experiment *experiment);
+// Fills `results`, by probe. They do not depend on what was evaluated before.
+bool evaluator_run(Context *ctx, Evaluator *evaluator, const double *values, double *results);
+// After a run: the largest R0 among a probe's infections, or NaN if none was needed.
+double evaluator_r0(const Evaluator *evaluator, size_t probe);
+// By varied parameter: whether an arm's infection, or with `outputs` anything in the arm, depends on it.
+bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t arm, size_t infection, bool outputs);
+
+#endif

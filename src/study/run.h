@@ -1,0 +1,23 @@
+// Running the arms of a study.
+#ifndef STIMIX_STUDY_RUN_H
+#define STIMIX_STUDY_RUN_H
+
+#include "results/results.h"
+#include "study/starts.h"
+
+typedef struct {
+    double equilibrium_seconds, r0_seconds, integrate_seconds;
+    unsigned steppers;
+} RunLog;
+
+// The size of a run's arrays.
+double run_bytes(const Study *study, size_t arms);
+// Refuses a scenario with no `time`, and results that would not fit in memory or beside `path`, which may be NULL.
+bool run_check(Context *ctx, const Study *study, ArmChoice arms, const char *path);
+// NULL on error.
+const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log);
+
+// The parts of the results that need no solving.
+bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results *results);
+
+#endif

@@ -1,0 +1,25 @@
+// One infection in one arm: its R0, its equilibrium and its course over time. A solver is for one thread.
+#ifndef STIMIX_STUDY_SOLVER_H
+#define STIMIX_STUDY_SOLVER_H
+
+#include "integrate/trajectory.h"
+#include "steady/equilibrium.h"
+#include "study/study.h"
+
+// What is worth keeping from one question to the next: the values, and the matrix that was built from them.
+typedef struct {
+    Instance *instance;
+    Contacts *contacts;
+} Solver;
+
+Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infection);
+// The same for two instances in which the infection has the same R0 and equilibrium, with no interventions.
+bool solver_hash(Context *ctx, const Study *study, Instance *instance, size_t infection, uint64_t *hash);
+size_t solver_start_size(const Model *model, size_t infection);
+// R0 and the steady state with no interventions, or with them held as they stand at the clock.
+bool solver_equilibrium(Context *ctx, Solver *solver, Clock clock, Equilibrium *equilibrium);
+// Runs from time.start. `start` is the equilibrium's state, and is not read if the infection has `initial` fractions.
+// `steppers` receives a bit for each of STEPPERS that was used.
+bool solver_run(Context *ctx, Solver *solver, const double *start, Observer observer, unsigned *steppers);
+
+#endif

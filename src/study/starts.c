@@ -1,0 +1,117 @@
+#include "study/starts.h"
+
+#include "base/numbers.h"
+#include "base/parallel.h"
+
+bool arms_choose(Context *ctx, const Study *study, Names names, bool references, ArmChoice *choice) {
+    bool *chosen = NEW(ctx, bool, study->arms);
+    for (size_t i = 0; i < names.count; i++) {
+        size_t arm = names_require(ctx, NOWHERE, study->scenario->arm_names, names.of[i], "arm");
+        if (arm == NONE) return false;
+        for (; !chosen[arm]; arm = references ? study->scenario->arms[arm].compare_to : arm) chosen[arm] = true;
+    }
+    *choice = (ArmChoice){0};
+    for (size_t arm = 0; arm < study->arms; arm++)
+        if (chosen[arm] || !names.count) APPEND(ctx, choice->of, choice->count, arm);
+    return true;
+}
+
+typedef struct {
+    const Study *study;
+    Clock clock;
+    Start **distinct;
+    uint64_t *hashes;
+    size_t count;
+} Search;
+
+static void measure_start(void *user, UNUSED size_t index, const Snapshot *snapshot) {
+    const Start *start = user;
+    double *scratch = snapshot->instance->scratch;
+    measure_take(&MEASURES[PREVALENCE], snapshot, 0, scratch, start->prevalence);
+    measure_take(&MEASURES[INCIDENCE], snapshot, 0, scratch, start->incidence);
+    measure_take(&MEASURES[POPULATION], snapshot, 0, scratch, start->population);
+}
+
+static bool solve_start(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
+    const Search *search = shared;
+    Start *start = search->distinct[index];
+    bool ok = solver_equilibrium(ctx, solver_new(ctx, search->study, start->arm, start->infection), search->clock,
+                                 &start->equilibrium);
+    progress_add(ctx, 1);
+    return ok;
+}
+
+static Start *start_for(Context *ctx, Search *search, size_t arm, size_t infection, bool alone) {
+    uint64_t hash = 0;
+    if (!alone) {
+        Mark mark = context_mark(ctx);
+        bool ok = solver_hash(ctx, search->study, instance_new(ctx, search->study->models[arm]), infection, &hash);
+        context_release(ctx, mark);
+        if (!ok) return NULL;
+    }
+    for (size_t i = 0; !alone && i < search->count; i++)
+        if (search->hashes[i] == hash) return search->distinct[i];
+    Start *start = NEW(ctx, Start, 1);
+    *start = (Start){.arm = arm, .infection = infection};
+    search->hashes[search->count] = hash;
+    return search->distinct[search->count++] = start;
+}
+
+static void add_need(Context *ctx, const Model *model, Start *start, StartNeed need) {
+    Equilibrium *equilibrium = &start->equilibrium;
+    if (equilibrium->wants_state || need == START_R0 ||
+        (need == START_OF_RUN && model->infections[start->infection].initial))
+        return;
+    equilibrium->wants_state = true;
+    if (need == START_OF_RUN) {
+        equilibrium->state = NEW(ctx, double, solver_start_size(model, start->infection));
+        return;
+    }
+    start->prevalence = NEW(ctx, double, 3 * model->layout.strata);
+    start->incidence = start->prevalence + model->layout.strata;
+    start->population = start->incidence + model->layout.strata;
+    equilibrium->observer = (Observer){.observe = measure_start, .user = start};
+}
+
+bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts) {
+    double began = seconds_now();
+    size_t infections = study->infections.count;
+    size_t count = arms.count * infections;
+    Search search = {study, clock, NEW(ctx, Start *, count), NEW(ctx, uint64_t, count), 0};
+    starts->of = NEW(ctx, Start *, count);
+    for (size_t i = 0; i < count; i++) {
+        const Model *model = study->models[arms.of[i / infections]];
+        starts->of[i] = start_for(ctx, &search, arms.of[i / infections], i % infections,
+                                  arms.count == 1 || (clock.on && model->intervention_count));
+        if (!starts->of[i]) return false;
+        add_need(ctx, model, starts->of[i], need);
+    }
+    progress_begin(ctx, "equilibrium", (double)search.count);
+    if (!parallel_run(ctx, (Tasks){.run = solve_start, .shared = &search, .count = search.count})) return false;
+    // The threads' own times tell how to split the time that passed.
+    double r0 = 0;
+    double states = 0;
+    for (size_t i = 0; i < search.count; i++) {
+        r0 += search.distinct[i]->equilibrium.r0_seconds;
+        states += search.distinct[i]->equilibrium.state_seconds;
+    }
+    double elapsed = seconds_now() - began;
+    starts->equilibrium_seconds = elapsed * ratio_or_zero(states, r0 + states);
+    starts->r0_seconds = elapsed - starts->equilibrium_seconds;
+    return true;
+}
+
+void starts_warn(Context *ctx, const Study *study, ArmChoice arms, const Starts *starts) {
+    for (size_t i = 0; i < arms.count * study->infections.count; i++) {
+        const Model *model = study->models[arms.of[i / study->infections.count]];
+        const Infection *infection = &model->infections[i % study->infections.count];
+        double r0 = starts->of[i]->equilibrium.r0;
+        ctx->scope = model_scope(ctx, model);
+        if (r0 <= 1 + 1e-10 && !infection->initial && !infection->imported)
+            warn(ctx, infection->initial_origin,
+                 "'%s' starts at equilibrium with R0 = %.4g, not above 1, so nobody is ever infected and all its "
+                 "results are zero; raise transmission, or give 'initial' fractions",
+                 infection->name, r0);
+    }
+    ctx->scope = NULL;
+}

@@ -1,0 +1,173 @@
+#include "study/study.h"
+
+#include "mixing/matrix.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST_KEPT_BYTES = 100 << 20 };
+
+static bool same_infection(const Infection *a, const Infection *b) {
+    if (a->compartments.count != b->compartments.count || a->flow_count != b->flow_count) return false;
+    for (size_t k = 0; k < a->compartments.count; k++)
+        if (strcmp(a->compartments.of[k], b->compartments.of[k]) != 0 || a->infected[k] != b->infected[k]) return false;
+    for (size_t f = 0; f < a->flow_count; f++)
+        if (a->flows[f].from != b->flows[f].from || a->flows[f].to != b->flows[f].to ||
+            a->flows[f].transmits != b->flows[f].transmits)
+            return false;
+    return true;
+}
+
+static void check_shared_infections(Context *ctx, const Model *baseline, const Model *model) {
+    bool same = baseline->infection_names.count == model->infection_names.count;
+    for (size_t i = 0; same && i < model->infection_names.count; i++)
+        same = same_infection(&baseline->infections[i], &model->infections[i]);
+    const Setting *own = setting_get(model->arm->own, "infections");
+    if (!same)
+        refuse(ctx, own ? own->origin : model->arm->origin,
+               "all arms share the infections with their compartments and flows; add the flow to the scenario with a "
+               "rate of 0, and set its rate here");
+}
+
+static void warn_of_transmission(Context *ctx, const Instance *instance) {
+    const Model *model = instance->model;
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
+        if (!string_starts(use->label, "the transmission")) continue;
+        bool above = false;
+        for (size_t i = 0; i < model->program->steps[use->node].size; i++)
+            above |= instance->values->of[use->node][i] > 1;
+        if (above)
+            warn(ctx, use->origin, "%s is above 1, so it is taken as an effective rate and not a probability",
+                 use->label);
+    }
+}
+
+static void warn_of_balancing(Context *ctx, const Instance *instance, const double *partnerships) {
+    const Model *model = instance->model;
+    const Layout *layout = &model->layout;
+    double *offers = NEW(ctx, double, layout->strata);
+    mixing_offers(instance, offers);
+    const double *factors = mixing_rate_factors(ctx, layout, offers, partnerships);
+    size_t worst = 0;
+    for (size_t s = 0; s < layout->strata; s++)
+        if (fabs(log(factors[s])) > fabs(log(factors[worst]))) worst = s;
+    if (factors[worst] > 2 || factors[worst] < 0.5)
+        warn(ctx, model->mixing.balancing_origin,
+             "balancing moves the partner rate of %s by more than a factor of two, to %.3g times the one given; see "
+             "'stimix mixing'",
+             stratum_name(ctx, model, worst), factors[worst]);
+}
+
+typedef struct {
+    Study *study;
+    Instance *instance;
+    const stimix_mixing_model *rule;
+    size_t kept_bytes;
+    bool warned;
+} Checker;
+
+// A mixing that has passed, in any arm, is not built again. Those with no interventions are kept for the solvers.
+static bool check_moment(Context *ctx, Checker *checker, Clock clock) {
+    Instance *instance = checker->instance;
+    KnownMatrices *known = &checker->study->known;
+    if (!instance_update(ctx, instance, clock)) return false;
+    warn_of_transmission(ctx, instance);
+    uint64_t hash = mixing_hash(instance, checker->rule);
+    if (known_matrix(known, hash)) return true;
+    APPEND(ctx, known->of, known->count, (struct KnownMatrix){hash, NULL});
+    size_t bytes = matrix_size(&instance->model->layout) * sizeof(double);
+    Mark mark = context_mark(ctx);
+    double *matrix = context_allocate(ctx, bytes, 1);
+    size_t warnings = ctx->warnings;
+    // One round of warnings an arm is enough: a series would repeat them at every knot.
+    bool quiet = ctx->quiet;
+    ctx->quiet |= checker->warned;
+    bool ok = mixing_partnerships(ctx, instance, checker->rule, matrix);
+    if (ok && !ctx->quiet) warn_of_balancing(ctx, instance, matrix);
+    ctx->quiet = quiet;
+    checker->warned |= ctx->warnings > warnings;
+    if (!clock.on && checker->kept_bytes + bytes <= MOST_KEPT_BYTES) {
+        checker->kept_bytes += bytes;
+        known->of[known->count - 1].partnerships = matrix;
+    } else {
+        context_release(ctx, mark);
+    }
+    return ok;
+}
+
+// Values are checked at both ends of every stretch. What goes wrong only inside one is caught by the run.
+static void check_arm(Context *ctx, Checker *checker, size_t arm) {
+    const Model *model = checker->study->models[arm];
+    const Times *times = &model->scenario->times;
+    Instance *instance = checker->instance = instance_new(ctx, model);
+    checker->rule = checker->study->rules[arm].model;
+    checker->warned = false;
+    if (!check_moment(ctx, checker, NO_INTERVENTIONS)) return;
+    for (size_t i = 0; i < model->infection_names.count; i++) instance_initial(ctx, instance, i);
+    schedule_warn(ctx, instance);
+    if (!model->intervention_count) return;
+    double now = times->setting ? times->start : -MAX_YEAR;
+    size_t count = 0;
+    const double *stops = schedule_stops(ctx, instance, now, times->setting ? times->end : MAX_YEAR, &count);
+    for (size_t i = 0; i <= count && check_moment(ctx, checker, clock_at(now)); i++) {
+        if (i == count ||
+            (values_moving(instance->values) && !check_moment(ctx, checker, (Clock){true, now, stops[i]})))
+            return;
+        now = stops[i];
+    }
+}
+
+static void warn_of_unused_parameters(Context *ctx, const Study *study) {
+    for (size_t a = 0; a < study->arms; a++)
+        for (size_t p = 0; p < study->models[a]->parameter_names.count; p++) {
+            const Parameter *parameter = &study->models[a]->parameters[p];
+            bool used = parameter->used;
+            for (size_t b = 0; !used && b < study->arms; b++) {
+                size_t there = names_find(study->models[b]->parameter_names, parameter->setting->name);
+                used = there != NONE && study->models[b]->parameters[there].used;
+            }
+            if (!used)
+                warn(ctx, parameter->setting->origin, "the parameter '%s' is not used by anything",
+                     parameter->setting->name);
+        }
+}
+
+// After other errors, the values that did compile are still checked, so that one pass reports all it can.
+static void check_values_only(Context *ctx, const Model *model) {
+    Values *values = values_new(ctx, model->program);
+    values_update(values, NO_INTERVENTIONS);
+    values_check(ctx, model, values, 0);
+}
+
+const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins) {
+    size_t arms = scenario->arm_names.count;
+    Study *study = NEW(ctx, Study, 1);
+    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), NEW(ctx, MixingRule, arms), .arms = arms};
+    for (size_t a = 0; a < arms; a++) {
+        ctx->scope = a ? string_format(ctx, "arm %s", scenario->arms[a].name) : NULL;
+        study->rules[a] = mixing_rule_of(ctx, &scenario->arms[a], plugins);
+        study->models[a] = model_compile(ctx, scenario, a, study->rules[a].settings);
+        if (a && !ctx->errors) check_shared_infections(ctx, study->models[0], study->models[a]);
+    }
+    bool compiled = !ctx->errors;
+    Checker checker = {.study = study};
+    for (size_t a = 0; a < arms; a++) {
+        if (!study->models[a]) continue;
+        ctx->scope = model_scope(ctx, study->models[a]);
+        if (compiled)
+            check_arm(ctx, &checker, a);
+        else
+            check_values_only(ctx, study->models[a]);
+    }
+    ctx->scope = NULL;
+    if (ctx->errors || !study->models[0]) return NULL;
+    study->infections = study->models[0]->infection_names;
+    mixing_warn_unread(ctx, scenario, study->rules);
+    warn_of_unused_parameters(ctx, study);
+    return study;
+}
+
+const Study *study_read(Context *ctx, const char *path, Names assignments, const Plugins *plugins) {
+    const Scenario *scenario = scenario_with(ctx, layers_read(ctx, path), assignments);
+    return scenario ? study_new(ctx, scenario, plugins) : NULL;
+}

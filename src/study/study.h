@@ -1,0 +1,22 @@
+// A scenario with every arm compiled and checked. It is read-only.
+#ifndef STIMIX_STUDY_STUDY_H
+#define STIMIX_STUDY_STUDY_H
+
+#include "equations/contacts.h"
+#include "mixing/registry.h"
+
+typedef struct {
+    const Scenario *scenario;
+    const Plugins *plugins;
+    const Model **models; // by arm
+    MixingRule *rules;
+    size_t arms;
+    Names infections;
+    KnownMatrices known;
+} Study;
+
+// Reports every error and warning that can be found without solving. NULL if the context holds any error.
+const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins);
+const Study *study_read(Context *ctx, const char *path, Names assignments, const Plugins *plugins);
+
+#endif
