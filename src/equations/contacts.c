@@ -7,7 +7,7 @@
 // A piece is a polynomial through this many Chebyshev points, ends included.
 enum { SAMPLES = 9, MOST_HALVINGS = 4, MOST_SAMPLE_BYTES = 600 << 20 };
 static const double PIECE_TOLERANCE = 1e-7;
-static const unsigned MATRIX_ROLES = ROLE_POPULATION | ROLE_MIXING | ROLE_PAIR_FACTOR;
+static const unsigned MATRIX_ROLES = ROLE_POPULATION | ROLE_SIZES | ROLE_MIXING | ROLE_PAIR_FACTOR;
 
 const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash) {
     for (size_t i = 0; i < known->count; i++)

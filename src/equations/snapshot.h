@@ -4,14 +4,20 @@
 
 #include "equations/system.h"
 
-// A state by stratum, in the layout's order and per person. Nothing in it is negative.
+// A state by stratum, in the layout's order. No number of people in it is negative.
 typedef struct {
     const Instance *instance; // at the state's moment
     size_t infection;
     double *fractions; // [compartment][stratum]
     double *incidence, *vaccinated;
+    // The rest are totals of the stratum, and not per person.
     double *flows; // cumulative, [flow][stratum]
     double *doses;
+    double *people;       // N now
+    double *person_years; // since time.start
+    double *named;        // [named measure][count, per][stratum]; zeros for those of other infections
+    double *named_totals; // their integrals since time.start, laid out alike
+    double *started;      // by intervention: the time at which its `when` first held, or NaN
 } Snapshot;
 
 Snapshot snapshot_new(Context *ctx, const Instance *instance, size_t infection);

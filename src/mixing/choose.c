@@ -124,7 +124,7 @@ static bool show_side(Host *host, const double *offers) {
     size_t n = model->layout.groups;
     size_t first = host->side * n;
     host->choosers = (stimix_choosers){.groups = n,
-                                       .people = instance->demography.size + first,
+                                       .people = instance->people + first,
                                        .offers = offers + first,
                                        .option = find_option,
                                        .scratch = give_scratch,
@@ -208,7 +208,7 @@ bool mixing_choose(Context *ctx, const Instance *instance, const stimix_mixing_m
 
 void mixing_offers(const Instance *instance, double *offers) {
     instance_by_stratum(instance, instance->model->mixing.partner_rate, offers);
-    for (size_t s = 0; s < instance->model->layout.strata; s++) offers[s] *= instance->demography.size[s];
+    for (size_t s = 0; s < instance->model->layout.strata; s++) offers[s] *= instance->people[s];
 }
 
 uint64_t mixing_hash(const Instance *instance, const stimix_mixing_model *rule) {

@@ -9,6 +9,7 @@ Instance *instance_new(Context *ctx, const Model *model) {
     instance->values = values_new(ctx, model->program);
     instance->demography = (Demography){NEW(ctx, double, model->layout.strata), NEW(ctx, double, cells),
                                         NEW(ctx, double, cells), NEW(ctx, double, cells)};
+    instance->people = instance->demography.size;
     instance->scratch = NEW(ctx, double, model->layout.strata);
     return instance;
 }

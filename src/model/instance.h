@@ -16,8 +16,9 @@ typedef struct {
     const Model *model;
     Values *values;
     Demography demography;
-    uint64_t checked; // the revision up to which the values are known to be valid
-    double *scratch;  // by stratum
+    const double *people; // N by stratum, as it is now. An open population moves it, and ROLE_SIZES tells when
+    uint64_t checked;     // the revision up to which the values are known to be valid
+    double *scratch;      // by stratum
 } Instance;
 
 Instance *instance_new(Context *ctx, const Model *model);

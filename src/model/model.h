@@ -25,6 +25,7 @@ static inline size_t stratum_of_cell(const Layout *layout, size_t side, size_t c
 }
 
 typedef struct {
+    bool open; // it has `entry`, so its sizes change
     Node size, exit_rate;
     Node shares[MAX_DIMENSIONS], turnover[MAX_DIMENSIONS]; // NODE_BROKEN where none is given
     Origin shares_origin[MAX_DIMENSIONS];
@@ -117,6 +118,14 @@ typedef struct {
     bool modelled; // by something that interventions can change
 } Parameter;
 
+// Over any strata its value is the sum of `count`, or that over the sum of `per`.
+typedef struct {
+    const char *name, *title; // the title may be ""
+    Origin origin;
+    Node count, per;  // `per` is NODE_BROKEN for none
+    size_t infection; // whose state it reads; the first, if it reads none
+} NamedMeasure;
+
 // What a value is for. Bits, so that callers can ask about several.
 typedef enum {
     ROLE_POPULATION = 1,
@@ -127,7 +136,8 @@ typedef enum {
     ROLE_VACCINE = 32,
     ROLE_SCHEDULE = 64,
     ROLE_OUTPUT = 128,
-    ROLE_IDLE = 256, // checked, but read by nothing directly: a setting of another mixing model, say
+    ROLE_IDLE = 256,  // checked, but read by nothing directly: a setting of another mixing model, say
+    ROLE_SIZES = 512, // the current sizes of an open population
 } Role;
 
 typedef enum { RULE_FINITE, RULE_YEAR, RULE_NOT_NEGATIVE, RULE_RATE, RULE_PROBABILITY, RULE_CAMPAIGN } Rule;
@@ -162,6 +172,8 @@ typedef struct {
     Vaccine *vaccines;
     Intervention *interventions;
     size_t intervention_count;
+    Names measure_names;
+    NamedMeasure *measures;
     Node standard_population; // NODE_BROKEN for none
     Node *reporting;          // for each of the fit's targets
     SolverSettings solver;

@@ -82,11 +82,11 @@ Names measure_names(Context *ctx) {
 void measure_take(const Measure *measure, const Snapshot *snapshot, size_t item, double *scratch, double *out) {
     size_t strata = strata_of(snapshot);
     const size_t *reported = snapshot->instance->model->layout.reported;
-    const double *size = snapshot->instance->demography.size;
+    const double *size = snapshot->people;
     zero_numbers(scratch, strata);
     measure->per_person(snapshot, item, scratch);
     if (measure->is_mean)
         for (size_t s = 0; s < strata; s++) out[reported[s]] = size[s] > 0 ? scratch[s] : 0;
     else
-        for (size_t s = 0; s < strata; s++) out[reported[s]] = scratch[s] * size[s];
+        for (size_t s = 0; s < strata; s++) out[reported[s]] = scratch[s] * (measure->is_cumulative ? 1 : size[s]);
 }

@@ -28,7 +28,8 @@ typedef struct {
     bool adds_infections; // its sum over infections means something
     bool is_cumulative;
     Show show;
-    // Per person of each stratum, in the layout's order. `out` starts as zeros. `item` is a compartment or a flow.
+    // Per person unless it is cumulative, in the layout's order. `out` starts as zeros. `item` is a compartment or a
+    // flow.
     void (*per_person)(const Snapshot *snapshot, size_t item, double *out);
 } Measure;
 

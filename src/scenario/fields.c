@@ -94,7 +94,7 @@ static const Field SWEEP[] = {
 };
 
 const Field SCENARIO_FIELD =
-    GROUP("", IS("extends", NAMES), IS("title", TEXT), MODEL_FIELDS,
+    GROUP("", IS("extends", NAMES), IS("title", TEXT), {"repeat", FIELD_MAP, &ANY_NAMES}, MODEL_FIELDS,
           MAP("arms", GROUP("", IS("extends", NAMES), IS("compare_to", TEXT), MODEL_FIELDS)),
           GROUP("time", IS("start", NUMBER), IS("end", NUMBER), IS("step", NUMBER)),
           GROUP("output", IS("standard_population", VALUE)), {"fit", FIELD_GROUP, FIT}, {"sweep", FIELD_GROUP, SWEEP});
