@@ -1,7 +1,7 @@
 // Who partners whom: the rows of `mixing`, and what they come to.
 #include "base/numbers.h"
 #include "query/steady_tables.h"
-#include "results/grouping.h"
+#include "results/views.h"
 
 #include <math.h>
 

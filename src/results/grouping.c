@@ -1,7 +1,6 @@
 #include "results/grouping.h"
 
 #include "base/numbers.h"
-#include "mixing/matrix.h"
 
 Grouping grouping_new(Context *ctx, const Dimensions *dimensions, const size_t *by, size_t by_count,
                       const Selection *selection) {
@@ -98,25 +97,4 @@ double *grouping_weights(Context *ctx, const Grouping *grouping, const double *p
 void grouping_add(const Grouping *grouping, const double *weights, const double *by_stratum, double *by_group) {
     for (size_t s = 0; s < grouping->dimensions->strata; s++)
         if (grouping->group_of[s] != NONE) by_group[grouping->group_of[s]] += weights[s] * by_stratum[s];
-}
-
-// Rows are summed first, which vectorises, and only the sums are spread over the partners' groups.
-void grouping_add_matrix(Context *ctx, const Layout *layout, const Grouping *choosers, const Grouping *partners,
-                         const double *matrix, double *out) {
-    size_t n = layout->groups;
-    double *sum = NEW(ctx, double, n);
-    for (size_t first = 0; first < layout->strata; first += n) {
-        const size_t *reported = layout->reported + partner_stratum(layout, first, 0);
-        for (size_t group = 0; group < choosers->count; group++) {
-            bool any = false;
-            for (size_t s = first; s < first + n; s++) {
-                if (choosers->group_of[layout->reported[s]] != group) continue;
-                if (!any) zero_numbers(sum, n);
-                add_scaled(sum, 1, matrix + s * n, n);
-                any = true;
-            }
-            for (size_t j = 0; any && j < n; j++)
-                out[group * partners->count + partners->group_of[reported[j]]] += sum[j];
-        }
-    }
 }

@@ -31,8 +31,5 @@ void grouping_add_cells(const Grouping *grouping, size_t group, Table *table);
 double *grouping_weights(Context *ctx, const Grouping *grouping, const double *population, const double *standard);
 // Adds the weighted values of the strata to their groups.
 void grouping_add(const Grouping *grouping, const double *weights, const double *by_stratum, double *by_group);
-// Sums a mixing matrix into out[chooser's group][partner's group].
-void grouping_add_matrix(Context *ctx, const Layout *layout, const Grouping *choosers, const Grouping *partners,
-                         const double *matrix, double *out);
 
 #endif

@@ -4,4 +4,5 @@ library_sources += files(
   'results.c',
   'store_read.c',
   'store_write.c',
+  'views.c',
 )

@@ -1,6 +1,8 @@
 // The layout of a run's file. docs/results.md describes it.
 #include "results/results.h"
 
+#include "results/views.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -28,11 +30,6 @@ const double *results_slice(const Results *results, MeasureId measure, size_t ar
     size_t count = results->time_count * results->dimensions.strata;
     if (!results->store) return results->data[measure] + block * count;
     return store_block(results->store, MEASURES[measure].name, per == PER_ARM ? 1 : 2, block, count);
-}
-
-// Such as "stimix_partnerships_age". No dimension's name may start with "stimix_".
-static const char *view_name(Context *ctx, const char *part, const char *dimension) {
-    return string_format(ctx, "stimix_%s%s%s", part, dimension[0] ? "_" : "", dimension);
 }
 
 static void write_axes(Context *ctx, const Results *results, Store *store) {
@@ -77,15 +74,7 @@ bool results_write(Context *ctx, const Results *results, const char *path) {
                         measure->long_name);
     }
     store_put_array(store, "r0", "arm infection", results->r0, "1", "basic reproduction number");
-    for (const MixingView *view = results->views; view != PAST(results->views, results->view_count); view++) {
-        const char *choosers = view_name(ctx, "chooser", view->dimension);
-        const char *partners = view_name(ctx, "partner", view->dimension);
-        store_put_labels(store, choosers, view->choosers, "who chooses");
-        store_put_labels(store, partners, view->partners, "who is chosen");
-        store_put_array(store, view_name(ctx, "partnerships", view->dimension),
-                        string_format(ctx, "arm %s %s", choosers, partners), view->partnerships, "1/year",
-                        "partnerships formed a year, at the last time");
-    }
+    views_write(ctx, results->views, store);
     bool ok = store_save(store, path);
     context_release(ctx, mark);
     return ok;
@@ -179,19 +168,4 @@ const Results *results_open(Context *ctx, const char *path) {
         return NULL;
     }
     return results_read(ctx, store);
-}
-
-bool results_read_views(Context *ctx, const Results *results, MixingView **views, size_t *count) {
-    *count = 0;
-    for (size_t d = 0; d <= results->dimensions.count; d++) {
-        MixingView view = {.dimension = d < results->dimensions.count ? results->dimensions.of[d].name : ""};
-        const char *name = view_name(ctx, "partnerships", view.dimension);
-        if (!store_has(results->store, name)) continue;
-        view.choosers = store_labels(results->store, view_name(ctx, "chooser", view.dimension));
-        view.partners = store_labels(results->store, view_name(ctx, "partner", view.dimension));
-        view.partnerships = store_array(results->store, name,
-                                        &(size_t){results->arms.count * view.choosers.count * view.partners.count});
-        APPEND(ctx, *views, *count, view);
-    }
-    return store_sound(results->store);
 }

@@ -5,14 +5,6 @@
 #include "results/measures.h"
 #include "results/store.h"
 
-// Partnerships a year at the last time, summed to one dimension, or between whole strata.
-typedef struct {
-    const char *dimension; // "" for whole strata
-    Names choosers;        // every partner's label, for each sex in turn
-    Names partners;
-    double *partnerships; // [arm][chooser][partner]
-} MixingView;
-
 typedef struct {
     const char *title, *scenario;
     Dimensions dimensions;
@@ -29,8 +21,7 @@ typedef struct {
     double *flow_from, *flow_to, *flow_transmits;    // by flow; from and to are compartments
     Names interventions;                             // "arm.name", for those within the time span
     double *intervention_starts, *intervention_ends; // cut to the time span
-    MixingView *views;
-    size_t view_count;
+    struct MixingViews *views;
     double *data[MEASURE_COUNT]; // [arm][item][time][stratum], if they are in memory
     Store *store;                // otherwise
 } Results;
@@ -49,7 +40,5 @@ bool results_write(Context *ctx, const Results *results, const char *path);
 // NULL on error.
 const Results *results_read(Context *ctx, Store *store);
 const Results *results_open(Context *ctx, const char *path);
-// Reads the mixing views too, which only a report needs.
-bool results_read_views(Context *ctx, const Results *results, MixingView **views, size_t *count);
 
 #endif

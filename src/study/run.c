@@ -3,12 +3,9 @@
 #include "base/file.h"
 #include "base/numbers.h"
 #include "base/parallel.h"
-#include "results/grouping.h"
+#include "results/views.h"
 
 #include <math.h>
-
-// A heat map with more rows than this for each sex would be unreadable, so none is stored.
-enum { MOST_VIEW_GROUPS = 128 };
 
 static size_t items_of(const Infection *infection, Per per) {
     return per == PER_COMPARTMENT ? infection->compartments.count : per == PER_FLOW ? infection->flow_count : 1;
@@ -36,8 +33,7 @@ typedef struct {
     ArmChoice arms;
     Starts starts;
     Results *results;
-    Grouping choosers[MAX_DIMENSIONS + 1], partners[MAX_DIMENSIONS + 1]; // by view
-    unsigned *steppers;                                                  // by task
+    unsigned *steppers; // by task
 } Job;
 
 typedef struct {
@@ -77,43 +73,7 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t in
     Observer observer = {record, &recorder, results->times, results->time_count};
     if (!solver_run(ctx, solver, job->starts.of[index]->equilibrium.state, observer, &job->steppers[index]))
         return false;
-    for (size_t v = 0; !infection && v < results->view_count; v++)
-        grouping_add_matrix(
-            ctx, &model->layout, &job->choosers[v], &job->partners[v], contacts_partnerships(solver->contacts),
-            results->views[v].partnerships + recorder.arm * job->choosers[v].count * job->partners[v].count);
-    return true;
-}
-
-// `by` holds the view's dimensions from its second place on, so that sex can go before them.
-static void add_view(Context *ctx, Job *job, const char *name, size_t *by, size_t count) {
-    Results *results = job->results;
-    const Dimensions *dimensions = &results->dimensions;
-    size_t sexes = dimensions->sex != NONE;
-    by[0] = dimensions->sex;
-    Grouping partners = grouping_new(ctx, dimensions, by + 1, count, NULL);
-    if (partners.count > MOST_VIEW_GROUPS) return;
-    Grouping choosers = grouping_new(ctx, dimensions, by + 1 - sexes, count + sexes, NULL);
-    MixingView view = {.dimension = name,
-                       .partnerships = NEW(ctx, double, (results->arms.count * choosers.count * partners.count))};
-    for (size_t group = 0; group < choosers.count; group++)
-        names_add(ctx, &view.choosers, grouping_label(ctx, &choosers, group));
-    for (size_t group = 0; group < partners.count; group++)
-        names_add(ctx, &view.partners, grouping_label(ctx, &partners, group));
-    job->choosers[results->view_count] = choosers;
-    job->partners[results->view_count] = partners;
-    APPEND(ctx, results->views, results->view_count, view);
-}
-
-static void add_views(Context *ctx, Job *job) {
-    const Dimensions *dimensions = &job->results->dimensions;
-    size_t all[MAX_DIMENSIONS + 1];
-    size_t count = 0;
-    for (size_t d = 0; d < dimensions->count; d++) {
-        if (d == dimensions->sex) continue;
-        add_view(ctx, job, dimensions->of[d].name, (size_t[]){0, d}, 1);
-        all[++count] = d;
-    }
-    if (count != 1) add_view(ctx, job, "", all, count);
+    return infection || views_record(ctx, results->views, recorder.arm, solver->contacts);
 }
 
 // With no interventions an equilibrium should hold. Where it is unstable, rounding is enough to leave it.
@@ -150,7 +110,7 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
     starts_warn(ctx, study, arms, &job.starts);
     results->r0 = NEW(ctx, double, tasks);
     for (size_t i = 0; i < tasks; i++) results->r0[i] = job.starts.of[i]->equilibrium.r0;
-    add_views(ctx, &job);
+    results->views = views_new(ctx, study->models, arms.of, arms.count);
     double began = seconds_now();
     for (size_t m = 0; m < MEASURE_COUNT; m++) {
         size_t count = arms.count * results_item_count(results, MEASURES[m].per) * results->time_count *

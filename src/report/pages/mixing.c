@@ -1,6 +1,7 @@
 // Who partners whom: each mixing matrix, and how arms differ in it.
 #include "base/numbers.h"
 #include "report/pages/pages.h"
+#include "results/views.h"
 
 #include <math.h>
 
@@ -111,9 +112,10 @@ static void add_views(Page *page, Matrices matrices) {
 bool run_add_mixing(Page *page, const Results *results) {
     const Dimensions *dimensions = &results->dimensions;
     size_t sexes = dimensions->sex == NONE ? 1 : dimensions->of[dimensions->sex].levels.count;
-    MixingView *views = NULL;
-    size_t count = 0;
-    if (!results_read_views(page->ctx, results, &views, &count)) return false;
+    const MixingViews *all = views_read(page->ctx, results->store, dimensions, results->arms.count);
+    if (!all) return false;
+    MixingView *views = all->of;
+    size_t count = all->count;
     bool any = false;
     for (size_t v = 0; v < count; v++) {
         if (!store_expect(results->store, views[v].choosers.count == sexes * views[v].partners.count, "partnerships"))
