@@ -6,7 +6,7 @@ if cmocka.found()
 endif
 
 if get_option('fuzzers')
-  foreach name : ['scanner', 'expression', 'sheet', 'check']
+  foreach name : ['scanner', 'expression', 'sheet', 'repeat', 'check']
     executable('fuzz_' + name, 'fuzz' / name + '.c', link_with: commands, dependencies: core_dependency,
       link_args: '-fsanitize=fuzzer')
   endforeach

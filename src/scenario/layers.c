@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/limits.h"
+#include "scenario/repeat.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -9,8 +10,7 @@
 
 static bool merges(const Field *field) { return field && field->inner && field->kind != FIELD_CHOICE; }
 
-// Neither tree is changed: the result shares what it can with both.
-static Setting *merge(Context *ctx, const Setting *under, Setting *over, const Field *field) {
+Setting *layers_merge(Context *ctx, const Setting *under, Setting *over, const Field *field) {
     if (!under || !merges(field) || under->kind != SETTING_GROUP || over->kind != SETTING_GROUP) return over;
     Setting *merged = setting_copy(ctx, under);
     if (!over->name) merged->origin = over->origin;
@@ -21,7 +21,7 @@ static Setting *merge(Context *ctx, const Setting *under, Setting *over, const F
         if (!strcmp(member->name, "data") && field->kind == FIELD_GROUP && !setting_get(over, "csv"))
             setting_remove(merged, "csv");
         setting_put(ctx, merged,
-                    merge(ctx, setting_get(under, member->name), member, schema_inside(field, member->name)));
+                    layers_merge(ctx, setting_get(under, member->name), member, schema_inside(field, member->name)));
     }
     return merged;
 }
@@ -56,10 +56,10 @@ static Setting *read_layers(Context *ctx, Layers *seen, const char *path, Origin
         const char *found = path_beside(ctx, item->origin, item->text);
         Setting *layer = found ? read_layers(ctx, seen, found, item->origin, depth + 1) : NULL;
         if (!layer) return NULL;
-        under = merge(ctx, under, layer, &SCENARIO_FIELD);
+        under = layers_merge(ctx, under, layer, &SCENARIO_FIELD);
     }
     setting_remove(own, "extends");
-    return seen->files[self].tree = merge(ctx, under, own, &SCENARIO_FIELD);
+    return seen->files[self].tree = layers_merge(ctx, under, own, &SCENARIO_FIELD);
 }
 
 Setting *layers_read(Context *ctx, const char *path) { return read_layers(ctx, &(Layers){0}, path, NOWHERE, 0); }
@@ -105,7 +105,7 @@ static Setting *assign(Context *ctx, const Setting *group, Names path, Setting *
     const Setting *old = setting_get(group, path.of[0]);
     Setting *member = path.count > 1 ? assign(ctx, old, (Names){path.of + 1, path.count - 1}, value, inner) : value;
     member->name = path.of[0];
-    setting_put(ctx, copy, path.count > 1 ? member : merge(ctx, old, member, inner));
+    setting_put(ctx, copy, path.count > 1 ? member : layers_merge(ctx, old, member, inner));
     return copy;
 }
 
@@ -120,6 +120,7 @@ static bool check_parameter_exists(Context *ctx, const Setting *root, Names path
         for (size_t i = 0; i < more.count; i++) names_add(ctx, &known, more.of[i]);
     }
     const char *name = path.of[skip + 1];
+    if (names_find(known, name) == NONE && !repeat_add_names(ctx, setting_get(root, "repeat"), &known)) return false;
     return names_find(known, name) != NONE ||
            refuse(ctx, origin, "unknown parameter '%s'; %s", name, names_advice(ctx, known, name));
 }
@@ -187,7 +188,7 @@ static bool resolve_arm(Context *ctx, ArmList *list, size_t index, size_t depth)
     for (size_t i = 0; i < setting_length(extends); i++) {
         size_t parent = setting_choice(ctx, setting_item(extends, i), list->names, "arm", NONE);
         if (parent == NONE || !resolve_arm(ctx, list, parent, depth + 1)) return false;
-        under = merge(ctx, under, setting_copy(ctx, list->arms[parent].own), &SCENARIO_FIELD);
+        under = layers_merge(ctx, under, setting_copy(ctx, list->arms[parent].own), &SCENARIO_FIELD);
         for (size_t a = 0; a < list->names.count; a++) arm->extends[a] |= list->arms[parent].extends[a];
     }
     const Setting *compare_to = setting_get(own, "compare_to");
@@ -197,8 +198,8 @@ static bool resolve_arm(Context *ctx, ArmList *list, size_t index, size_t depth)
     setting_remove(own, "extends");
     setting_remove(own, "compare_to");
     own->kind = SETTING_GROUP;
-    arm->own = own = merge(ctx, under, own, &SCENARIO_FIELD);
-    arm->root = merge(ctx, list->arms[0].root, own, &SCENARIO_FIELD);
+    arm->own = own = layers_merge(ctx, under, own, &SCENARIO_FIELD);
+    arm->root = layers_merge(ctx, list->arms[0].root, own, &SCENARIO_FIELD);
     return arm->compare_to != NONE;
 }
 

@@ -13,6 +13,8 @@ typedef struct {
     bool *extends;       // by arm: itself, the baseline, and each arm that it builds on
 } Arm;
 
+// `over` laid on `under`, which may be NULL. Neither tree is changed: the result shares what it can with both.
+Setting *layers_merge(Context *ctx, const Setting *under, Setting *over, const Field *field);
 // A file laid over all that it extends. NULL if any cannot be parsed.
 Setting *layers_read(Context *ctx, const char *path);
 // "PATH=VALUE" as a path and a setting. A bare name is a parameter. NULL on error.

@@ -7,6 +7,8 @@ library_sources += files(
   'parse.c',
   'print.c',
   'program.c',
+  'repeat.c',
+  'repeat_keys.c',
   'scanner.c',
   'scenario.c',
   'schema.c',

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "scenario/compiler.h"
+#include "scenario/repeat.h"
 #include "scenario/tables/csv_tables.h"
 
 #include <math.h>
@@ -76,7 +77,7 @@ const Scenario *scenario_from_tree(Context *ctx, Setting *root) {
     scenario->title = setting_text(root, "title", "");
     size_t count = 0;
     scenario->arms = layers_arms(ctx, scenario->root, &count);
-    if (!scenario->arms) return NULL;
+    if (!scenario->arms || !repeat_write_out(ctx, &scenario->dimensions, scenario->arms, count)) return NULL;
     for (size_t a = 0; a < count; a++) {
         if (!check_arm_dimensions(ctx, scenario, &scenario->arms[a])) return NULL;
         names_add(ctx, &scenario->arm_names, scenario->arms[a].name);

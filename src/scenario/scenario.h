@@ -12,7 +12,7 @@ typedef struct {
 } Times;
 
 typedef struct {
-    const Setting *root;
+    const Setting *root; // as written: `repeat` is written out only in each arm's root
     const char *title;
     Dimensions dimensions;
     Times times;
