@@ -44,9 +44,15 @@ missing_packages() {
     fi
 }
 
+# Runs a command, and shows what it printed only if it fails.
+quietly() {
+    local log
+    log=$("$@" 2>&1) || { echo "$log" >&2 && return 1; }
+}
+
 # Installs the build's packages and the given ones, if any is missing.
 install_packages() {
-    local missing as_root=()
+    local missing update_log as_root=()
     mapfile -t missing < <(missing_packages "${build_packages[@]}" "$@")
     ((${#missing[@]})) || return 0
     (($(id -u) == 0)) || as_root=(sudo)
@@ -56,10 +62,11 @@ install_packages() {
         exit 1
     fi
     echo "Installing missing packages with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
-    # One unreachable source need not stop the install.
-    "${as_root[@]}" apt-get update -qq >&2 || true
-    if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        "${missing[@]}" >&2; then
+    # One unreachable source need not stop the install, so this log matters only if that fails.
+    update_log=$("${as_root[@]}" apt-get update -qq 2>&1) || true
+    if ! quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        "${missing[@]}"; then
+        [[ -z $update_log ]] || printf 'Before that, apt-get update said:\n%s\n' "$update_log" >&2
         echo "That failed. Have these packages installed, and run this again: ${missing[*]}" >&2
         exit 1
     fi
@@ -73,13 +80,12 @@ build() (
     # Two tools started together must not build at once.
     exec 9>"$folder/.lock"
     if command -v flock >/dev/null; then flock 9; fi
-    quietly() { "$@" >"$folder/.log" 2>&1 || { cat "$folder/.log" >&2 && exit 1; }; }
     options=$(cat "$folder/.options" 2>/dev/null || true)
     if [[ ! -f $folder/build.ninja ]]; then
         echo "Building stimix in $folder ..." >&2
-        quietly meson setup "$folder" "$root" "$@"
+        quietly meson setup "$folder" "$root" "$@" || exit 1
     elif (($#)) && [[ $options != "$*" ]]; then
-        quietly meson setup --reconfigure "$folder" "$root" "$@"
+        quietly meson setup --reconfigure "$folder" "$root" "$@" || exit 1
     fi
     if (($#)); then echo "$*" >"$folder/.options"; fi
     quietly ninja -C "$folder"

@@ -97,7 +97,7 @@ def test_the_package_is_well_formed_and_needs_no_mpi(unpacked, clone):
     control = dict(re.findall(r"^([\w-]+): (.*)", (unpacked / "DEBIAN/control").read_text(), re.M))
     assert stimix("--version").stdout == f"stimix {control['Version']}\n"
     assert control["Maintainer"] == "Test build <test@localhost>"
-    for library in ("libc6", "libconfig", "libcsv", "libgomp", "libgsl", "libhdf5", "libnlopt", "libsundials"):
+    for library in ("libc6", "libconfig", "libcsv", "libgsl", "libhdf5", "libnlopt", "libsundials"):
         assert library in control["Depends"]
     assert not re.search("mpi|-dev|stimix", control["Depends"])
     assert not re.search(r"libmpi|not found", execute("ldd", unpacked / "usr/bin/stimix").stdout)
@@ -175,8 +175,8 @@ for name; do case $name in
     libgsl-dev) ;; libcsv-dev) printf 'config-files:%s ' "$name" ;; *) printf 'installed:%s ' "$name" ;;
 esac; done"""
 DEBIAN = {
-    "dpkg-query": DPKG_QUERY, "id": "echo 1000", "sudo": 'echo "sudo was called" >&2; "$@"',
-    "apt-get": 'echo "apt-get $*" >&2',
+    "dpkg-query": DPKG_QUERY, "id": "echo 1000", "sudo": 'echo "sudo was called" >>calls; "$@"',
+    "apt-get": 'echo "apt-get $*" >>calls; echo "Unpacking"; echo "debconf: no terminal" >&2',
 }
 
 
@@ -193,19 +193,29 @@ def run_on_pretend_system(commands, status=0):
 
 def test_missing_packages_are_announced_and_then_installed_through_sudo():
     done = run_on_pretend_system(DEBIAN)
-    said = done.stderr.splitlines()
-    assert said[0] == "Installing missing packages with sudo apt-get: libcsv-dev libgsl-dev"
-    assert said[3:5] == ["sudo was called", "apt-get install -y -qq --no-install-recommends libcsv-dev libgsl-dev"]
+    assert done.stderr.splitlines() == [
+        "Installing missing packages with sudo apt-get: libcsv-dev libgsl-dev",
+        f"Building stimix in {Path('copy/build').resolve()} ...",
+    ]
+    calls = Path("calls").read_text().splitlines()
+    assert calls[2:] == ["sudo was called", "apt-get install -y -qq --no-install-recommends libcsv-dev libgsl-dev"]
     assert done.stdout == "stimix run x.cfg --csv\n"
 
 
 def test_root_needs_no_sudo():
-    said = run_on_pretend_system({**DEBIAN, "id": "echo 0"}).stderr
-    assert "with apt-get" in said and "apt-get install" in said and "sudo was called" not in said
+    assert "with apt-get" in run_on_pretend_system({**DEBIAN, "id": "echo 0"}).stderr
+    calls = Path("calls").read_text()
+    assert "apt-get install" in calls and "sudo was called" not in calls
 
 
 def test_nothing_is_installed_where_nothing_is_missing():
     assert "apt-get" not in run_on_pretend_system({**DEBIAN, "dpkg-query": "printf 'installed:%s ' \"$@\""}).stderr
+    assert not Path("calls").exists()
+
+
+def test_a_failed_install_shows_its_logs():
+    said = run_on_pretend_system({**DEBIAN, "apt-get": 'echo "E: cannot $1"; exit 100'}, status=1).stderr
+    assert "E: cannot install" in said and "E: cannot update" in said
 
 
 @pytest.mark.parametrize("change", [{"apt-get": None}, {"sudo": None}, {"sudo": "exit 1"}, {"apt-get": "exit 100"}])
@@ -220,8 +230,9 @@ def test_without_dpkg_the_compiler_and_pkg_config_tell_what_is_missing():
     assert "equivalents: ninja-build libcsv-dev libnlopt-dev\n" in run_on_pretend_system(system, status=1).stderr
 
 
-def test_a_failed_build_shows_its_log_and_runs_nothing():
-    done = run_on_pretend_system({**DEBIAN, "ninja": "echo the compiler said no; exit 1"}, status=1)
+@pytest.mark.parametrize("step", ["meson", "ninja"])
+def test_a_failed_build_shows_its_log_and_runs_nothing(step):
+    done = run_on_pretend_system({**DEBIAN, step: "echo the compiler said no; exit 1"}, status=1)
     assert "the compiler said no" in done.stderr and done.stdout == ""
 
 
