@@ -45,17 +45,35 @@ static void serve(SweepWorker *worker, const Draws *draws, double *result) {
     }
 }
 
-static void hand_out(const Draws *draws, int rank, size_t *next) {
-    if (*next < draws->count) MPI_Send(&(long){(long)(*next)++}, 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD);
+// The draws on their way to one rank. Rank 0 never waits in a send, since that rank may be waiting to send to it.
+typedef struct {
+    long rows[DRAWS_IN_HAND];
+    MPI_Request sends[DRAWS_IN_HAND];
+    size_t dealt;
+} Hand;
+
+static void hand_out(const Draws *draws, Hand *hands, int rank, size_t *next) {
+    if (*next == draws->count) return;
+    Hand *hand = &hands[rank];
+    size_t slot = hand->dealt % DRAWS_IN_HAND;
+    // The slot's last draw has been answered, so its send is over.
+    if (hand->dealt++ >= DRAWS_IN_HAND) MPI_Wait(&hand->sends[slot], MPI_STATUS_IGNORE);
+    hand->rows[slot] = (long)(*next)++;
+    MPI_Isend(&hand->rows[slot], 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD, &hand->sends[slot]);
 }
 
-static void lead(Context *ctx, SweepWorker *worker, const Draws *draws, double *result) {
+static void dismiss(Hand *hand, int rank) {
+    MPI_Waitall(hand->dealt < DRAWS_IN_HAND ? (int)hand->dealt : DRAWS_IN_HAND, hand->sends, MPI_STATUSES_IGNORE);
+    MPI_Send(&NO_MORE, 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD);
+}
+
+static void lead(Context *ctx, SweepWorker *worker, const Draws *draws, Hand *hands, double *result) {
     size_t outputs = draws->outputs.count;
     size_t next = 0;
     // A short sweep is dealt evenly, and leaves rank 0 its share.
     for (size_t round = 0; round < DRAWS_IN_HAND && (!round || (round + 1) * (size_t)cluster.ranks * 2 <= draws->count);
          round++)
-        for (int rank = 1; rank < cluster.ranks; rank++) hand_out(draws, rank, &next);
+        for (int rank = 1; rank < cluster.ranks; rank++) hand_out(draws, hands, rank, &next);
     progress_begin(ctx, "sweeping", (double)draws->count);
     for (size_t done = 0; done < draws->count; done++) {
         int waiting = 0;
@@ -67,13 +85,13 @@ static void lead(Context *ctx, SweepWorker *worker, const Draws *draws, double *
             work_on(worker, next++);
         } else {
             MPI_Recv(result, (int)outputs + 2, MPI_DOUBLE, MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &status);
-            hand_out(draws, status.MPI_SOURCE, &next);
+            hand_out(draws, hands, status.MPI_SOURCE, &next);
             draws->failed[(size_t)result[0]] = result[1];
             copy_numbers(draws->values + (size_t)result[0] * outputs, result + 2, outputs);
         }
         progress_add(ctx, 1);
     }
-    for (int rank = 1; rank < cluster.ranks; rank++) MPI_Send(&NO_MORE, 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD);
+    for (int rank = 1; rank < cluster.ranks; rank++) dismiss(&hands[rank], rank);
 }
 
 // It is false on the other ranks, which have nothing more to do.
@@ -81,13 +99,14 @@ static bool run_on_ranks(Context *ctx, Sweep *sweep) {
     const Draws *draws = &sweep->draws;
     SweepWorker *worker = sweep_worker_new(ctx, sweep);
     double *result = NEW(ctx, double, draws->outputs.count + 2);
+    Hand *hands = NEW(ctx, Hand, (size_t)cluster.ranks);
     if (!all_ready(hash_bytes(draws->count, draws->identity, strlen(draws->identity)) | 1U))
         return fail(ctx, "another rank could not read the same sweep; every node needs the scenario, its tables and "
                          "the output folder");
     if (cluster.rank)
         serve(worker, draws, result);
     else
-        lead(ctx, worker, draws, result);
+        lead(ctx, worker, draws, hands, result);
     return cluster.rank == 0;
 }
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from api.toolchain import execute
 from harness import BUILD, SCENARIOS, STIMIX, column, load, merged, refusal, rows, scenario, sis, stimix, write
 from scipy import stats
 
@@ -91,7 +92,7 @@ def test_the_population_can_be_varied():
     assert file["outputs"][:, 0] == pytest.approx(4 / (1.9 + file["inputs"][:, 0]))
 
 
-def on_ranks(ranks, *words):
+def on_ranks(ranks, *words, launcher=()):
     # Open MPI refuses root unless told, and leaks by design.
     environment = os.environ | {
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -99,7 +100,7 @@ def on_ranks(ranks, *words):
         "OMPI_MCA_btl": "self,vader",
         "ASAN_OPTIONS": "detect_leaks=0",
     }
-    command = ["mpirun", "--oversubscribe", "-n", ranks, BUILD / "stimix-mpi", *words]
+    command = ["mpirun", "--oversubscribe", "-n", ranks, *launcher, BUILD / "stimix-mpi", *words]
     return subprocess.run([*map(str, command)], capture_output=True, text=True, env=environment, timeout=100)
 
 
@@ -116,6 +117,16 @@ def test_the_same_bytes_from_threads_ranks_and_shards():
     assert stimix("merge", "part3.h5", "part1.h5", "part2.h5", "-o", "merged.h5", "--csv").stdout == printed
     for name in "two", "ranks2", "ranks3", "merged":
         assert Path(f"{name}.h5").read_bytes() == Path("one.h5").read_bytes(), name
+
+
+@pytest.mark.plain_build  # the sanitizer must be the first library to load
+@pytest.mark.parametrize(("ranks", "samples"), [(2, 40), (3, 40), (3, 1)])
+def test_ranks_finish_when_mpi_buffers_nothing(ranks, samples):
+    execute("mpicc", "-shared", "-fPIC", Path(__file__).with_name("synchronous_sends.c"), "-o", "sends.so")
+    source = scenario(swept(samples=samples))
+    done = on_ranks(ranks, "sweep", source, "--csv", launcher=["env", f"LD_PRELOAD={Path('sends.so').resolve()}"])
+    assert (done.returncode, done.stdout) == (0, stimix("sweep", source, "--csv").stdout), done.stderr
+    assert "a synchronous send" in done.stderr
 
 
 def test_ranks_give_one_error_and_do_not_hang():
