@@ -3,13 +3,15 @@ project('stimix', 'c', version: '1.0.0', meson_version: '>=1.0',
 
 cc = meson.get_compiler('c')
 # Fused multiply-add is allowed, but nothing that reorders sums or assumes finite numbers: no -ffast-math.
-add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=fast', '-fno-math-errno', '-fno-trapping-math',
+# Of OpenMP only `omp simd` is used, which needs no run-time library.
+add_project_arguments('-D_GNU_SOURCE', '-fopenmp-simd', '-ffp-contract=fast', '-fno-math-errno', '-fno-trapping-math',
   cc.get_supported_arguments('-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2',
     '-Wno-format-nonliteral', '-Wno-psabi'),
   language: 'c')
 
 # Debian's plain hdf5.pc may be the MPI build, and SUNDIALS and libcsv have no .pc file.
-hdf5 = dependency('hdf5-serial', 'hdf5', include_type: 'system')
+# H5Pset_file_locking came in 1.10.7, and in the next series in 1.12.1.
+hdf5 = dependency('hdf5-serial', 'hdf5', version: ['>=1.10.7', '!=1.12.0'], include_type: 'system')
 hdf5_folder = hdf5.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
 hdf5_scales = cc.find_library('hdf5_serial_hl', required: false)
 if not hdf5_scales.found()
@@ -19,7 +21,7 @@ libraries = [
   cc.find_library('sundials_cvode'), cc.find_library('sundials_arkode'),
   cc.find_library('sundials_core', required: false),
   dependency('libconfig'), cc.find_library('csv'), dependency('gsl'), dependency('nlopt'),
-  dependency('openmp'), dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false),
+  dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false),
 ]
 shared_hdf5 = [hdf5, hdf5_scales]
 # Loading Debian's shared HDF5 pulls in thirty more libraries for S3, and takes as long as a small run. So the
@@ -44,7 +46,7 @@ core = static_library('stimix_core', library_sources, include_directories: heade
   gnu_symbol_visibility: 'hidden', pic: true)
 core_dependency = declare_dependency(link_with: core, include_directories: headers,
   dependencies: [program_hdf5, libraries])
-# The script also hides what the compiler exports by itself: the choosers of vectorised loops and OpenMP's locks.
+# The script also hides what the compiler exports by itself: the choosers of vectorised loops.
 libstimix = shared_library('stimix', link_whole: core, dependencies: [shared_hdf5, libraries],
   version: meson.project_version(), soversion: '1',
   link_args: '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map',

@@ -19,6 +19,8 @@ stimix_status call_run(Call *call, size_t threads, bool (*work)(Context *ctx, vo
     Context last = call->ctx;
     *call = (Call){.ctx = {.threads = threads}};
     bool ok = context_guard(&call->ctx, work, &request);
+    // Work that ran out of memory may still hold something of the host's, such as HDF5's error handler.
+    if (!ok) context_release(&call->ctx, NULL);
     context_free(&last);
     context_catch(&call->ctx, gather_messages, call);
     if (call->ctx.out_of_memory) call->errors = "stimix: error: out of memory";

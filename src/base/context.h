@@ -71,7 +71,7 @@ void context_free(Context *ctx);
 Context *context_child(Context *ctx);
 // Runs `work`. If memory runs out inside it, it is abandoned and this returns false.
 bool context_catch(Context *ctx, bool (*work)(Context *, void *), void *argument);
-// The same in the C locale, for work that enters the library.
+// The same for work that enters the library: in the C locale, and with GSL returning its errors instead of aborting.
 bool context_guard(Context *ctx, bool (*work)(Context *, void *), void *argument);
 
 // Zeroed memory, aligned for vector loads. Never NULL: see context_guard.

@@ -1,7 +1,6 @@
 // The memory side of a context.
 #include "base/context.h"
 
-#include <locale.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -112,15 +111,5 @@ bool context_catch(Context *ctx, bool (*work)(Context *, void *), void *argument
     }
     bool ok = work(ctx, argument);
     ctx->escape = outer;
-    return ok;
-}
-
-bool context_guard(Context *ctx, bool (*work)(Context *, void *), void *argument) {
-    // A host such as R may have set a locale with decimal commas.
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t before = uselocale(plain);
-    bool ok = context_catch(ctx, work, argument);
-    uselocale(before);
-    if (plain) freelocale(plain);
     return ok;
 }

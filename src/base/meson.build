@@ -1,4 +1,5 @@
 library_sources += files(
+  'guest.c',
   'memory.c',
   'messages.c',
   'names.c',

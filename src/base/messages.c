@@ -1,6 +1,7 @@
 // The message side of a context: errors, warnings and progress.
 #include "base/context.h"
 
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -142,9 +143,9 @@ void progress_begin(Context *ctx, const char *activity, double total) {
 void progress_add(Context *ctx, double amount) {
     Progress *progress = ctx->progress;
     if (!progress) return;
-#pragma omp critical(stimix_progress)
-    {
-        progress->done += amount;
-        progress->show(progress->user, progress->activity, progress->done / progress->total);
-    }
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    progress->done += amount;
+    progress->show(progress->user, progress->activity, progress->done / progress->total);
+    pthread_mutex_unlock(&lock);
 }

@@ -76,7 +76,12 @@ bool file_check_room(Context *ctx, const char *path, double bytes, Origin origin
 }
 
 // The functions below return 0, or the errno of what failed.
-static int write_all(int file, const char *bytes, size_t length) {
+static int sync_file(int file) {
+    // Streams cannot be synced, nor can the folders of some file systems.
+    return fsync(file) && errno != EINVAL && errno != EROFS ? errno : 0;
+}
+
+static int write_bytes(int file, const char *bytes, size_t length) {
     while (length) {
         ssize_t written = write(file, bytes, length);
         if (written < 0 && errno == EINTR) continue;
@@ -84,8 +89,35 @@ static int write_all(int file, const char *bytes, size_t length) {
         bytes += written;
         length -= (size_t)written;
     }
-    // A full disk may show only here. Streams cannot be synced.
-    return fsync(file) && errno != EINVAL && errno != EROFS ? errno : 0;
+    return 0;
+}
+
+// A closed pipe or a limit on file size is an error of the write. The signal that comes with it would end the host.
+static int write_all(int file, const char *bytes, size_t length) {
+    sigset_t held;
+    sigset_t before;
+    sigemptyset(&held);
+    sigaddset(&held, SIGPIPE);
+    sigaddset(&held, SIGXFSZ);
+    pthread_sigmask(SIG_BLOCK, &held, &before);
+    int cause = write_bytes(file, bytes, length);
+    if (cause == EPIPE || cause == EFBIG) {
+        sigdelset(&held, cause == EPIPE ? SIGXFSZ : SIGPIPE);
+        sigtimedwait(&held, NULL, &(struct timespec){0});
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    // A full disk may show only in the sync.
+    return cause ? cause : sync_file(file);
+}
+
+// A file's name is part of its folder, and could still be lost in a power cut.
+static int sync_folder(const char *folder) {
+    int file = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    // A folder may allow writing but not reading.
+    if (file < 0) return errno == EACCES ? 0 : errno;
+    int cause = sync_file(file);
+    close(file);
+    return cause;
 }
 
 static int write_named(const char *path, int flags, const void *bytes, size_t length) {
@@ -137,7 +169,7 @@ static int write_whole(const char *folder, const char *path, const void *bytes, 
         pthread_sigmask(SIG_SETMASK, &before, NULL);
     }
     if (unnamed >= 0) close(unnamed);
-    return cause;
+    return cause ? cause : sync_folder(folder);
 }
 
 bool file_write(Context *ctx, const char *path, const void *bytes, size_t length) {

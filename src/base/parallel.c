@@ -1,13 +1,22 @@
+// Plain threads that end with their tasks. OpenMP's pool belongs to the host, and idle threads would hang a fork.
 #include "base/parallel.h"
 
-#include <omp.h>
+#include "base/limits.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 typedef struct {
     Tasks tasks;
+    Progress *progress;
     atomic_size_t next;
     atomic_size_t first_failed;
+    pthread_mutex_t failure_lock;
     Context failure;
 } Queue;
 
@@ -32,32 +41,67 @@ static bool work(Context *ctx, void *argument) {
     }
 }
 
-static void run_worker(const Context *parent, Queue *queue) {
-    Context ctx = {.quiet = true, .threads = 1, .progress = parent->progress};
+static void *run_worker(void *argument) {
+    Queue *queue = argument;
+    Context ctx = {.quiet = true, .threads = 1, .progress = queue->progress};
     Worker worker = {queue, 0};
     if (!context_guard(&ctx, work, &worker)) {
-#pragma omp critical(stimix_failure)
+        pthread_mutex_lock(&queue->failure_lock);
         if (worker.index < queue->first_failed) {
             queue->first_failed = worker.index;
             context_clear_messages(&queue->failure);
             context_adopt_messages(&queue->failure, &ctx);
         }
+        pthread_mutex_unlock(&queue->failure_lock);
     }
     context_free(&ctx);
+    return NULL;
+}
+
+static size_t count_in_environment(const char *name, size_t otherwise) {
+    const char *text = getenv(name);
+    long count = text ? strtol(text, NULL, 10) : 0;
+    return count > 0 ? (size_t)count : otherwise;
+}
+
+static size_t usable_cores(void) {
+    cpu_set_t allowed[8]; // for up to 8,192 cores
+    long cores = sched_getaffinity(0, sizeof allowed, allowed) ? sysconf(_SC_NPROCESSORS_ONLN)
+                                                               : CPU_COUNT_S(sizeof allowed, allowed);
+    return cores > 0 ? (size_t)cores : 1;
+}
+
+// Clusters and users limit a program's threads with OpenMP's variables, whether it uses OpenMP or not.
+static size_t threads_for(const Context *ctx, size_t tasks) {
+    size_t threads = ctx->threads ? ctx->threads : count_in_environment("OMP_NUM_THREADS", usable_cores());
+    size_t limits[] = {count_in_environment("OMP_THREAD_LIMIT", MAX_THREADS), MAX_THREADS, tasks};
+    for (size_t i = 0; i < COUNT_OF(limits); i++)
+        if (threads > limits[i]) threads = limits[i];
+    return threads;
+}
+
+// Returns how many the system allowed. They take no signals but their own faults: a host's handlers expect its threads.
+static size_t start_threads(pthread_t *threads, size_t wanted, Queue *queue) {
+    static const int FAULTS[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
+    sigset_t blocked;
+    sigset_t before;
+    sigfillset(&blocked);
+    for (size_t i = 0; i < COUNT_OF(FAULTS); i++) sigdelset(&blocked, FAULTS[i]);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    size_t started = 0;
+    while (started < wanted && !pthread_create(&threads[started], NULL, run_worker, queue)) started++;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
 }
 
 bool parallel_run(Context *ctx, Tasks tasks) {
-    Queue queue = {.tasks = tasks, .first_failed = NONE};
-    size_t threads = ctx->threads ? ctx->threads : (size_t)omp_get_max_threads();
-    if (threads > tasks.count) threads = tasks.count;
-    if (threads > 1) {
-#pragma omp parallel num_threads((int)threads)
-        run_worker(ctx, &queue);
-        // Idle threads would spin for a while, and would hang a host that forks, as R's mclapply does.
-        omp_pause_resource_all(omp_pause_soft);
-    } else if (threads == 1) {
-        run_worker(ctx, &queue);
-    }
+    Queue queue = {
+        .tasks = tasks, .progress = ctx->progress, .first_failed = NONE, .failure_lock = PTHREAD_MUTEX_INITIALIZER};
+    size_t threads = threads_for(ctx, tasks.count);
+    pthread_t others[MAX_THREADS];
+    size_t started = threads > 1 ? start_threads(others, threads - 1, &queue) : 0;
+    if (threads) run_worker(&queue);
+    for (size_t i = 0; i < started; i++) pthread_join(others[i], NULL);
     context_adopt_messages(ctx, &queue.failure);
     return queue.first_failed == NONE;
 }

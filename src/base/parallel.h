@@ -13,8 +13,8 @@ typedef struct {
     size_t count;
 } Tasks;
 
-// Runs the tasks on up to ctx->threads threads (0: every core). On failure the messages are those of the first task
-// that failed, so they do not depend on the threads. Tasks give no warnings.
+// Runs the tasks on up to ctx->threads threads (0: OMP_NUM_THREADS, or else every core that it may use). On failure the
+// messages are those of the first task that failed, so they do not depend on the threads. Tasks give no warnings.
 bool parallel_run(Context *ctx, Tasks tasks);
 // Seconds on a clock that only goes forward.
 double seconds_now(void);

@@ -2,24 +2,14 @@
 
 #include "base/text.h"
 
-#include <gsl/gsl_errno.h>
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
-#include <pthread.h>
-
-static void turn_handler_off(void) { gsl_set_error_handler_off(); }
-
-void gsl_prepare(void) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, turn_handler_off);
-}
 
 static void free_generator(void *generator) { gsl_rng_free(generator); }
 
 gsl_rng *random_new(Context *ctx, size_t seed, size_t stream) {
-    gsl_prepare();
     gsl_rng *generator = context_own(ctx, gsl_rng_alloc(gsl_rng_mt19937), free_generator);
     gsl_rng_set(generator, hash_bytes(0, (uint64_t[]){seed, stream}, 2 * sizeof(uint64_t)) & 0xFFFFFFFFU);
     return generator;

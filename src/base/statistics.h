@@ -6,8 +6,6 @@
 
 #include <gsl/gsl_rng.h>
 
-// Makes GSL return its errors. By default it aborts the program. Call this before any other use of GSL.
-void gsl_prepare(void);
 // A generator whose numbers depend only on `seed` and `stream`.
 gsl_rng *random_new(Context *ctx, size_t seed, size_t stream);
 // A Latin hypercube in the open unit cube, as [point][dimension]: each column has one point in each of `count` slices.

@@ -5,6 +5,7 @@
 #include "base/context.h"
 
 #include <sundials/sundials_config.h>
+#include <sundials/sundials_context.h>
 #include <sundials/sundials_nvector.h>
 
 #if SUNDIALS_VERSION_MAJOR >= 7

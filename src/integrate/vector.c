@@ -144,10 +144,24 @@ N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length, double wor
 
 static void free_sundials(void *sundials) { SUNContext_Free(&(SUNContext){sundials}); }
 
+// The logger is apart from the error handlers, and from version 7 its warnings go to standard output. Several
+// versions ignore an empty name, so each of its streams is given a file that keeps nothing.
+static void silence_logger(UNUSED SUNContext sundials) {
+#if SUNDIALS_VERSION_MAJOR >= 7
+    SUNLogger logger = NULL;
+    if (SUNContext_GetLogger(sundials, &logger) || !logger) return;
+    SUNLogger_SetErrorFilename(logger, "/dev/null");
+    SUNLogger_SetWarningFilename(logger, "/dev/null");
+    SUNLogger_SetInfoFilename(logger, "/dev/null");
+    SUNLogger_SetDebugFilename(logger, "/dev/null");
+#endif
+}
+
 SUNContext sundials_new(Context *ctx) {
     SUNContext sundials = NULL;
     if (SUNContext_Create(NO_COMMUNICATOR, &sundials)) context_exhausted(ctx);
     context_own(ctx, sundials, free_sundials);
     SILENCE_CONTEXT(sundials);
+    silence_logger(sundials);
     return sundials;
 }

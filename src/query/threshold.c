@@ -139,7 +139,6 @@ static const char *both_ends(Context *ctx, const Search *search, const Crossing 
 }
 
 bool threshold_write(Context *ctx, const Study *study, ArmChoice arms, ThresholdQuestion question, Output output) {
-    gsl_prepare();
     Search search = {
         study, question, {source_decode(ctx, "threshold", question.path, strlen(question.path)), 1, 1}, NULL, 0};
     if (!search.origin.source || !list_crossings(ctx, &search, arms)) return false;

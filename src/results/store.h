@@ -20,6 +20,7 @@ void store_put_array(Store *store, const char *name, const char *axes, const dou
 void store_note_text(Store *store, const char *object, const char *name, const char *text);
 void store_note_labels(Store *store, const char *object, const char *name, Names labels);
 void store_note_numbers(Store *store, const char *object, const char *name, const double *values, size_t count);
+// Ends the store: it frees all that was allocated since store_create, and gives the host its HDF5 error handler back.
 bool store_save(Store *store, const char *path);
 
 // Refuses a file that is truncated, not ours, or from a newer release. NULL on error.

@@ -9,6 +9,7 @@
 
 struct Store {
     Context *ctx;
+    Mark before; // releasing it ends the store
     const char *path;
     hid_t file;
     hid_t text_type;

@@ -32,12 +32,41 @@ static void close_store(void *store) {
     free(((Store *)store)->image);
 }
 
+// HDF5 keeps a handler of either its first interface or its second, and gives it back only through the same one.
+typedef struct {
+    unsigned second_interface;
+    H5E_auto2_t handler;
+    herr_t (*first_handler)(void *data);
+    void *data;
+} ErrorHandler;
+
+static void restore_handler(void *argument) {
+    const ErrorHandler *saved = argument;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (!saved->second_interface) H5Eset_auto1(saved->first_handler, saved->data);
+#endif
+    if (saved->second_interface) H5Eset_auto2(H5E_DEFAULT, saved->handler, saved->data);
+}
+
+// HDF5 prints its errors, or tells the host's handler of them. It does neither until the context is released.
+static void silence_hdf5(Context *ctx) {
+    ErrorHandler *saved = NEW(ctx, ErrorHandler, 1);
+    H5Eauto_is_v2(H5E_DEFAULT, &saved->second_interface);
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (!saved->second_interface) H5Eget_auto1(&saved->first_handler, &saved->data);
+#endif
+    if (saved->second_interface) H5Eget_auto2(H5E_DEFAULT, &saved->handler, &saved->data);
+    context_own(ctx, saved, restore_handler);
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
 Store *store_new(Context *ctx) {
+    Mark before = context_mark(ctx);
     // HDF5 can crash when its own allocations fail, so room for them is tried first.
     context_try_room(ctx, HDF5_WORKING_BYTES);
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    silence_hdf5(ctx);
     Store *store = NEW(ctx, Store, 1);
-    *store = (Store){.ctx = ctx, .file = H5I_INVALID_HID};
+    *store = (Store){.ctx = ctx, .before = before, .file = H5I_INVALID_HID};
     context_own(ctx, store, close_store);
     store->text_type = store_hold(store, H5Tcopy(H5T_C_S1));
     check(store, H5Tset_size(store->text_type, H5T_VARIABLE));
@@ -174,7 +203,10 @@ static size_t image_length(const unsigned char *image) {
 
 bool store_save(Store *store, const char *path) {
     store_close(store);
-    if (store->broken || !store->image)
-        return fail(store->ctx, "cannot write '%s': HDF5 could not build it, most likely for lack of memory", path);
-    return file_write(store->ctx, path, store->image, image_length(store->image));
+    Context *ctx = store->ctx;
+    bool ok = store->broken || !store->image
+                  ? fail(ctx, "cannot write '%s': HDF5 could not build it, most likely for lack of memory", path)
+                  : file_write(ctx, path, store->image, image_length(store->image));
+    context_release(ctx, store->before);
+    return ok;
 }

@@ -24,8 +24,8 @@ def plugin(source=EXAMPLES / "plugin.c", *flags, name=None):
     return library
 
 
-def program(*sources):
+def program(*sources, flags=()):
     built = Path(sources[0].stem).resolve()
-    execute(*CC, "-D_GNU_SOURCE", "-pthread", *sources, f"-L{BUILD}", "-lstimix", "-lm", f"-Wl,-rpath,{BUILD}",
-            "-o", built)
+    execute(*CC, "-D_GNU_SOURCE", "-pthread", *sources, *flags, f"-L{BUILD}", "-lstimix", "-lm",
+            f"-Wl,-rpath,{BUILD}", "-o", built)
     return built

@@ -1,6 +1,7 @@
 """Whatever goes wrong while writing, the earlier file stays whole and the exit status is true."""
 
 import os
+import re
 import resource
 import shutil
 import signal
@@ -29,8 +30,10 @@ def limited(which, amount):
 
 def injected(fault):
     """Runs with strace making one system call fail, or sending a signal at it."""
-    command = ["strace", "-o", "trace.txt", "-e", f"inject={fault}", STIMIX, *RUN]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"})
+    command = ["strace", "-y", "-o", "trace.txt", "-e", f"inject={fault}", STIMIX, *RUN]
+    # A shell makes its background jobs ignore SIGINT, and their children inherit that.
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"},
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
 
 def test_a_file_size_limit():
@@ -49,6 +52,14 @@ def test_a_full_disk_that_shows_late(fault):
 def test_a_signal_in_the_middle_of_the_write(name):
     assert injected(f"fsync:signal={name}").returncode == -signal.Signals[name]
     assert_untouched()
+
+
+def test_the_folder_is_synced_once_the_file_has_its_name():
+    done = injected("fsync:error=EIO:when=2")
+    assert done.returncode == 1 and "Input/output error" in done.stderr
+    assert re.search(r"^rename.*^fsync\(\d+<[^>]*/kept>\)", Path("trace.txt").read_text(), re.M | re.S)
+    # Some file systems cannot sync a folder.
+    assert injected("fsync:error=EINVAL:when=2").returncode == 0
 
 
 def test_a_file_system_with_no_unnamed_files():

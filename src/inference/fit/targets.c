@@ -212,7 +212,6 @@ static size_t arm_of_matches(const Study *study, const Setting *targets) {
 }
 
 const Fit *fit_read(Context *ctx, const Study *study, size_t arm, bool checking) {
-    gsl_prepare();
     const Setting *group = setting_require(ctx, study->scenario->root, "fit", "{ vary = { ... }; targets = { ... }; }");
     const Setting *vary = setting_require_some(ctx, group, "vary", "{ beta = { min = 0; max = 1; }; }");
     const Setting *targets = setting_require_some(

@@ -66,7 +66,6 @@ static size_t summarise_output(Context *ctx, const Draws *draws, size_t o, doubl
 }
 
 SweepSummary sweep_summarise(Context *ctx, const Draws *draws) {
-    gsl_prepare();
     size_t outputs = draws->outputs.count;
     SweepSummary summary = {NEW(ctx, Interval, outputs), NEW(ctx, size_t, outputs),
                             NEW(ctx, double, outputs * draws->parameters.count)};

@@ -43,7 +43,6 @@ static bool read_output(Context *ctx, const Setting *group, Sweep *sweep) {
 }
 
 Sweep *sweep_read(Context *ctx, const Study *study, size_t arm) {
-    gsl_prepare();
     const Setting *group =
         setting_require(ctx, study->scenario->root, "sweep", "{ samples = 1000; vary = { ... }; outputs = { ... }; }");
     const Setting *outputs = setting_require_some(ctx, group, "outputs", "{ r0 = { measure = \"r0\"; }; }");
