@@ -1,4 +1,5 @@
 library_sources += files(
+  'crossings.c',
   'equilibrium_table.c',
   'mixing_table.c',
   'query.c',

@@ -1,98 +1,94 @@
-// The value of a setting at which the reproduction number is 1.
+// The values of a setting at which the reproduction number is 1.
 #include "base/file.h"
 #include "base/parallel.h"
-#include "base/statistics.h"
+#include "query/crossings.h"
 #include "query/steady_tables.h"
 
-#include <gsl/gsl_roots.h>
 #include <math.h>
 #include <string.h>
 
+// The first scan's steps times the numbers in the state stay near SCAN_WORK, so that large models stay quick.
+enum { SCAN_WORK = 16384, FEWEST_STEPS = 16, MOST_STEPS = 1024 };
+
+typedef struct Search Search;
+
+// One infection in one arm.
 typedef struct {
+    const Search *search;
     size_t arm, infection;
     Names path;
-    double at_low, at_high; // the reproduction numbers
-    double value;           // NaN with no crossing
-    double jump;            // where the number leaps over 1, or NaN
-} Crossing;
+    Crossings *found;
+} Subject;
 
-typedef struct {
+struct Search {
     const Study *study;
     ThresholdQuestion question;
     Origin origin;
-    Crossing *crossings;
+    Subject *subjects;
     size_t count;
-} Search;
+};
 
-typedef struct {
-    Context *ctx;
-    const Search *search;
-    const Crossing *crossing;
-    double value, number;
-} Trial;
+static const char *name_of(Context *ctx, const Subject *subject) {
+    const Study *study = subject->search->study;
+    return string_format(ctx, "'%s' in the arm '%s'", study->infections.of[subject->infection],
+                         study->scenario->arm_names.of[subject->arm]);
+}
 
-static bool try_value(Context *ctx, void *argument) {
-    Trial *trial = argument;
-    const Search *search = trial->search;
-    Mark mark = context_mark(ctx);
-    Setting *root = layers_assign(ctx, search->study->scenario->root, trial->crossing->path,
-                                  setting_new_number(ctx, NULL, trial->value, search->origin));
+// NULL if the setting cannot have this value.
+static const Study *study_at(Context *ctx, const Subject *subject, double value) {
+    const Search *search = subject->search;
+    Setting *root = layers_assign(ctx, search->study->scenario->root, subject->path,
+                                  setting_new_number(ctx, NULL, value, search->origin));
     const Scenario *scenario = root ? scenario_from_tree(ctx, root) : NULL;
-    const Study *study = scenario ? study_new(ctx, scenario, search->study->plugins) : NULL;
+    return scenario ? study_new(ctx, scenario, search->study->plugins) : NULL;
+}
+
+static bool number_at(Context *ctx, const void *user, double value, double *number) {
+    const Subject *subject = user;
+    const ThresholdQuestion *question = &subject->search->question;
+    Mark mark = context_mark(ctx);
+    const Study *study = study_at(ctx, subject, value);
     Equilibrium equilibrium = {0};
-    bool ok = study && solver_equilibrium(ctx, solver_new(ctx, study, trial->crossing->arm, trial->crossing->infection),
-                                          search->question.clock, &equilibrium);
-    trial->number = equilibrium.r0;
+    bool ok = study && solver_equilibrium(ctx, solver_new(ctx, study, subject->arm, subject->infection),
+                                          question->clock, &equilibrium);
+    *number = equilibrium.r0;
+    if (!ok)
+        fail(ctx, "the search for %s stopped where %s is %.10g", name_of(ctx, subject), question->path, value);
+    else if (isnan(*number))
+        ok = fail(ctx, "the reproduction number of %s is not defined where %s is %.10g, so it has no threshold there",
+                  name_of(ctx, subject), question->path, value);
     context_release(ctx, mark);
     return ok;
 }
 
-// Bounded, so that a number of 0 or infinity at one end does no harm. After an error it is 0, which ends the search.
-static double excess(double value, void *argument) {
-    Trial *trial = argument;
-    trial->value = value;
-    if (trial->ctx->errors || !context_catch(trial->ctx, try_value, trial)) return 0;
-    return 1 - 2 / (trial->number + 1);
+static bool search_subject(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
+    const Search *search = shared;
+    const Subject *subject = &search->subjects[index];
+    size_t steps = SCAN_WORK / solver_start_size(search->study->models[subject->arm], subject->infection);
+    Curve curve = {number_at, subject, search->question.low, search->question.high,
+                   steps < FEWEST_STEPS ? FEWEST_STEPS
+                   : steps > MOST_STEPS ? MOST_STEPS
+                                        : steps};
+    // A campaign's coverage may come as near to 1 as it likes, and 0,1 is the natural range for it.
+    if (curve.high == 1 && !number_at(ctx, subject, 1, &(double){0})) {
+        if (ctx->status != STATUS_BAD_INPUT) return false;
+        context_clear_messages(ctx);
+        curve.high -= 1e-12;
+    }
+    bool ok = crossings_find(ctx, &curve, subject->found);
+    progress_add(ctx, 1);
+    return ok;
 }
 
-static void free_root_finder(void *finder) { gsl_root_fsolver_free(finder); }
+static bool search_first(Context *ctx, void *search) { return search_subject(ctx, search, NULL, 0); }
 
-static bool find_crossing(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
-    const Search *search = shared;
-    Crossing *crossing = &search->crossings[index];
-    double low = search->question.low;
-    double high = search->question.high;
-    Trial trial = {ctx, search, crossing, 0, 0};
-    double first = excess(low, &trial);
-    crossing->at_low = trial.number;
-    bool low_is_valid = !ctx->errors;
-    double last = excess(high, &trial);
-    // A campaign's coverage may come as near to 1 as it likes, and 0,1 is the natural range for it.
-    if (low_is_valid && high == 1 && ctx->status == STATUS_BAD_INPUT) {
-        context_clear_messages(ctx);
-        high -= 1e-12;
-        last = excess(high, &trial);
-    }
-    crossing->at_high = trial.number;
-    if (!ctx->errors && first * last <= 0) {
-        gsl_root_fsolver *finder = context_own(ctx, gsl_root_fsolver_alloc(gsl_root_fsolver_brent), free_root_finder);
-        gsl_function function = {excess, &trial};
-        int status = gsl_root_fsolver_set(finder, &function, low, high);
-        for (int i = 0; !status && i < 200; i++) {
-            status = gsl_root_fsolver_iterate(finder);
-            crossing->value = gsl_root_fsolver_root(finder);
-            if (gsl_root_fsolver_x_upper(finder) - gsl_root_fsolver_x_lower(finder) <=
-                1e-10 * fabs(crossing->value) + 1e-14 * (high - low))
-                break;
-        }
-        if (status) fail(ctx, "the search for the threshold broke down; try a narrower --between");
-        if (fabs(excess(crossing->value, &trial)) > 1e-4) {
-            crossing->jump = crossing->value;
-            crossing->value = NAN;
-        }
-    }
-    progress_add(ctx, 1);
-    return !ctx->errors;
+// With one subject, its scan gets the threads. It has a context of its own, where trials give no warnings.
+static bool search_alone(Context *ctx, Search *search) {
+    Context *own = context_child(ctx);
+    own->threads = ctx->threads;
+    bool ok = context_catch(own, search_first, search);
+    context_adopt_messages(ctx, own);
+    return ok;
 }
 
 // Where the setting is for one arm: in the arm's own settings, if it has it there. An empty path leaves the arm out.
@@ -111,7 +107,7 @@ static Names path_for(Context *ctx, const Scenario *scenario, size_t arm, Names 
     return path;
 }
 
-static bool list_crossings(Context *ctx, Search *search, ArmChoice arms) {
+static bool list_subjects(Context *ctx, Search *search, ArmChoice arms) {
     const Study *study = search->study;
     Names path = layers_parse_path(ctx, search->question.path);
     Names infections = search->question.infections.count ? search->question.infections : study->infections;
@@ -122,43 +118,94 @@ static bool list_crossings(Context *ctx, Search *search, ArmChoice arms) {
         for (size_t i = 0; own.count && i < infections.count; i++) {
             size_t infection = names_require(ctx, NOWHERE, study->infections, infections.of[i], "infection");
             if (infection == NONE) return false;
-            APPEND(ctx, search->crossings, search->count, (Crossing){arms.of[a], infection, own, 0, 0, NAN, NAN});
+            APPEND(ctx, search->subjects, search->count,
+                   (Subject){search, arms.of[a], infection, own, NEW(ctx, Crossings, 1)});
         }
     }
     return search->count || refuse(ctx, NOWHERE, "none of the chosen arms has '%s'", search->question.path);
 }
 
-static const char *both_ends(Context *ctx, const Search *search, const Crossing *crossing) {
-    return string_format(
-        ctx, "no crossing for '%s' in the arm '%s': the reproduction number is %.6g at %g and %.6g at %g; %s",
-        search->study->infections.of[crossing->infection], search->study->scenario->arm_names.of[crossing->arm],
-        crossing->at_low, search->question.low, crossing->at_high, search->question.high,
-        !isnan(crossing->jump)                  ? string_format(ctx, "it jumps past 1 at %.6g", crossing->jump)
-        : crossing->at_low == crossing->at_high ? "the setting does not change it"
-                                                : "widen --between if that is possible");
+static size_t count_values(const Crossings *found) {
+    size_t count = 0;
+    for (size_t i = 0; i < found->count; i++) count += found->of[i].kind != CROSSING_JUMP;
+    return count;
+}
+
+// Such as "jumps past 1 at 2 and 3", or NULL.
+static const char *describe_jumps(Context *ctx, const Crossings *found) {
+    Names jumps = {0};
+    for (size_t i = 0; i < found->count; i++)
+        if (found->of[i].kind == CROSSING_JUMP) names_add(ctx, &jumps, string_format(ctx, "%.6g", found->of[i].value));
+    return jumps.count ? string_format(ctx, "jumps past 1 at %s", names_join(ctx, jumps, " and ")) : NULL;
+}
+
+static const char *explain_none(Context *ctx, const Subject *subject) {
+    const Crossings *found = subject->found;
+    const char *jumps = describe_jumps(ctx, found);
+    bool turns =
+        fabs(found->nearest.number - 1) < fmin(fabs(found->first.number - 1), fabs(found->last.number - 1)) - 1e-6;
+    const char *rest =
+        jumps ? string_format(ctx, "it %s", jumps)
+        : found->constant
+            ? string_format(ctx, "the setting does not change it at any of %zu values tried", found->tried)
+        : turns ? string_format(ctx, "it comes nearest to 1 at %.6g, where it is %.10g", found->nearest.value,
+                                found->nearest.number)
+                : "widen --between if that is possible";
+    return string_format(ctx, "no crossing for %s: the reproduction number is %.6g at %g and %.6g at %g; %s",
+                         name_of(ctx, subject), found->first.number, found->first.value, found->last.number,
+                         found->last.value, rest);
+}
+
+static void add_row(Table *table, const Subject *subject, double value) {
+    const Study *study = subject->search->study;
+    table_text(table, study->scenario->arm_names.of[subject->arm]);
+    table_text(table, study->infections.of[subject->infection]);
+    table_number(table, value);
+}
+
+static void add_rows(Context *ctx, Table *table, const Subject *subject) {
+    const Crossings *found = subject->found;
+    const char *jumps = describe_jumps(ctx, found);
+    if (!count_values(found)) {
+        warn(ctx, NOWHERE, "%s", explain_none(ctx, subject));
+        add_row(table, subject, NAN);
+    } else if (jumps) {
+        warn(ctx, NOWHERE, "the reproduction number of %s also %s", name_of(ctx, subject), jumps);
+    }
+    for (const Crossing *crossing = found->of; crossing != found->of + found->count; crossing++) {
+        if (crossing->kind != CROSSING_JUMP) add_row(table, subject, crossing->value);
+        if (crossing->kind != CROSSING_STRETCH) continue;
+        add_row(table, subject, crossing->until);
+        warn(ctx, NOWHERE, "the reproduction number of %s is 1, to within 1e-9, all the way from %.6g to %.6g",
+             name_of(ctx, subject), crossing->value, crossing->until);
+    }
 }
 
 bool threshold_write(Context *ctx, const Study *study, ArmChoice arms, ThresholdQuestion question, Output output) {
     Search search = {
         study, question, {source_decode(ctx, "threshold", question.path, strlen(question.path)), 1, 1}, NULL, 0};
-    if (!search.origin.source || !list_crossings(ctx, &search, arms)) return false;
+    if (!search.origin.source || !list_subjects(ctx, &search, arms)) return false;
     progress_begin(ctx, "searching", (double)search.count);
-    if (!parallel_run(ctx, (Tasks){.run = find_crossing, .shared = &search, .count = search.count})) return false;
-    bool any = false;
-    for (size_t i = 0; i < search.count; i++) any |= !isnan(search.crossings[i].value);
+    if (search.count == 1
+            ? !search_alone(ctx, &search)
+            : !parallel_run(ctx, (Tasks){.run = search_subject, .shared = &search, .count = search.count}))
+        return false;
+    size_t most = 0;
+    for (const Subject *subject = search.subjects; subject != PAST(search.subjects, search.count); subject++) {
+        if (count_values(subject->found) > most) most = count_values(subject->found);
+        if (subject->found->incomplete)
+            warn(ctx, NOWHERE,
+                 "the reproduction number of %s turns too often to follow, so crossings may be missing; narrow "
+                 "--between",
+                 name_of(ctx, subject));
+    }
+    for (size_t i = 0; !most && i < search.count; i++) fail(ctx, "%s", explain_none(ctx, &search.subjects[i]));
+    if (!most) return false;
     Table table = table_new(ctx, output);
     table_columns(&table, "arm infection value");
-    for (const Crossing *crossing = search.crossings; crossing != PAST(search.crossings, search.count); crossing++) {
-        if (!any)
-            fail(ctx, "%s", both_ends(ctx, &search, crossing));
-        else if (isnan(crossing->value))
-            warn(ctx, NOWHERE, "%s", both_ends(ctx, &search, crossing));
-        table_text(&table, study->scenario->arm_names.of[crossing->arm]);
-        table_text(&table, study->infections.of[crossing->infection]);
-        table_number(&table, crossing->value);
-    }
-    if (!any) return false;
+    for (size_t i = 0; i < search.count; i++) add_rows(ctx, &table, &search.subjects[i]);
     table_end(&table);
-    output_note(ctx, output, "\nAt this value of %s the reproduction number is 1.", question.path);
+    output_note(ctx, output, "\nAt %s of %s the reproduction number is 1.",
+                most > 1 ? "each of these values" : "this value", question.path);
     return true;
 }
