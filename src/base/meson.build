@@ -6,6 +6,7 @@ library_sources += files(
   'numbers.c',
   'output.c',
   'parallel.c',
+  'quantiles.c',
   'sheet.c',
   'sheet_number.c',
   'source.c',

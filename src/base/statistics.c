@@ -4,7 +4,6 @@
 
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_sort_double.h>
-#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 static void free_generator(void *generator) { gsl_rng_free(generator); }
@@ -29,6 +28,17 @@ double *latin_hypercube(Context *ctx, size_t seed, size_t count, size_t dimensio
     return points;
 }
 
+// R's default quantile. Its place is counted in whole thousandths, so that rounding gives no weight to a neighbour,
+// which may be infinite.
+static double quantile(const double *sorted, size_t count, size_t thousandths) {
+    size_t place = (count - 1) * thousandths;
+    const double *below = sorted + place / 1000;
+    double part = (double)(place % 1000) / 1000;
+    if (part == 0 || below[0] == below[1]) return below[0];
+    if (isinf(below[0]) && isinf(below[1])) return below[part > 0.5];
+    return (1 - part) * below[0] + part * below[1];
+}
+
 Interval central_interval(Context *ctx, const double *values, size_t count, size_t stride) {
     Mark mark = context_mark(ctx);
     double *kept = NEW(ctx, double, count);
@@ -37,10 +47,7 @@ Interval central_interval(Context *ctx, const double *values, size_t count, size
         if (!isnan(values[i * stride])) kept[n++] = values[i * stride];
     gsl_sort(kept, 1, n);
     Interval interval = {NAN, NAN, NAN};
-    if (n)
-        interval = (Interval){gsl_stats_quantile_from_sorted_data(kept, 1, n, 0.5),
-                              gsl_stats_quantile_from_sorted_data(kept, 1, n, 0.025),
-                              gsl_stats_quantile_from_sorted_data(kept, 1, n, 0.975)};
+    if (n) interval = (Interval){quantile(kept, n, 500), quantile(kept, n, 25), quantile(kept, n, 975)};
     context_release(ctx, mark);
     return interval;
 }

@@ -1,6 +1,8 @@
 library_sources += files(
   'fit/diagnose.c',
   'fit/fit.c',
+  'fit/line.c',
+  'fit/optima.c',
   'fit/output.c',
   'fit/profile.c',
   'fit/search.c',

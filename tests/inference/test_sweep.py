@@ -32,6 +32,8 @@ def sweep(settings, *flags):
         ("beta", [0.3, 900], stats.beta(0.3, 900)),
         ("gamma", [3, 0.5], stats.gamma(3, scale=0.5)),
         ("gamma", [0.05, 2], stats.gamma(0.05, scale=2)),
+        ("beta", [3e6, 5e6], stats.beta(3e6, 5e6)),
+        ("gamma", [1e8, 1e-8], stats.gamma(1e8, scale=1e-8)),
         ("triangular", [1, 2, 5], stats.triang(0.25, 1, 4)),
     ],
 )

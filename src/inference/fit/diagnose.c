@@ -16,7 +16,8 @@ static double *responses(Context *ctx, Objective *objective, const Trial *best) 
     double *response = NEW(ctx, double, (objective->count * rows));
     Trial trial = {.point = context_copy(ctx, best->point, objective->count, sizeof(double))};
     for (size_t v = 0; v < objective->count; v++) {
-        double nudge = best->point[v] > 0.5 ? -NUDGE : NUDGE;
+        double scale = position_scale(best->point[v]);
+        double nudge = (best->point[v] > 0.5 ? -NUDGE : NUDGE) * (scale > 0 ? larger(scale, 1e-8) : 1);
         trial.point[v] += nudge;
         objective_score(objective, &trial);
         trial.point[v] = best->point[v];

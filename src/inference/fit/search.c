@@ -9,6 +9,11 @@
 // Scores of possible points are log(1 + loss), and stay below this.
 static const double IMPOSSIBLE = 800;
 
+void trial_copy(Trial *to, const Trial *from, size_t parameters) {
+    copy_numbers(to->point, from->point, parameters);
+    *to = (Trial){to->point, from->loss, from->score};
+}
+
 Objective *objective_new(Context *ctx, const Fit *fit) {
     size_t count = fit->experiment.varied_names.count;
     Objective *objective = NEW(ctx, Objective, 1);
@@ -54,6 +59,8 @@ static double divergence(double a, double b) {
 
 static double loss_of(const Observation *observation, double observed, double model) {
     double n = observation->weight;
+    // No data fit a number that is infinite or not defined.
+    if (!isfinite(model) || !isfinite(observed)) return model == observed ? 0 : INFINITY;
     switch (observation->likelihood) {
     case BINOMIAL:
         return model > 1 ? INFINITY : n * (divergence(observed, model) + divergence(1 - observed, 1 - model));
@@ -112,32 +119,39 @@ static double score_for_nlopt(UNUSED unsigned count, const double *free, UNUSED 
         trial->point[v] = fmin(fmax(position, 0), 1);
     }
     objective_score(descent->objective, trial);
-    if (trial->score < best->score) {
-        copy_numbers(best->point, trial->point, descent->objective->count);
-        *best = (Trial){best->point, trial->loss, trial->score};
-    }
+    if (trial->score < best->score) trial_copy(best, trial, descent->objective->count);
     if (descent->objective->ctx->out_of_memory) nlopt_force_stop(descent->optimiser);
     return fmin(trial->score, descent->ceiling);
 }
 
 static void free_optimiser(void *optimiser) { nlopt_destroy(optimiser); }
 
+static bool is_beside_bound(double position) { return position > 0 && position < 1 && position_scale(position) < 0.1; }
+
 // The best point seen is kept whatever NLopt returns: it often ends well with NLOPT_ROUNDOFF_LIMITED.
+// With `scaled`, a parameter close to a bound takes steps in proportion to its distance from it.
 static void run_nlopt(Objective *objective, nlopt_algorithm algorithm, Trial *trial, size_t fixed, double step,
-                      double tolerance) {
+                      double tolerance, bool scaled) {
     Context *ctx = objective->ctx;
     Mark mark = context_mark(ctx);
     double *free = NEW(ctx, double, objective->count);
+    double *steps = NEW(ctx, double, objective->count);
+    double *tolerances = NEW(ctx, double, objective->count);
     unsigned count = 0;
-    for (size_t v = 0; v < objective->count; v++)
-        if (v != fixed) free[count++] = trial->point[v];
+    for (size_t v = 0; v < objective->count; v++) {
+        if (v == fixed) continue;
+        double scale = scaled && is_beside_bound(trial->point[v]) ? position_scale(trial->point[v]) : 1;
+        steps[count] = scale * step;
+        tolerances[count] = scale * tolerance;
+        free[count++] = trial->point[v];
+    }
     bool escaping = trial->score >= IMPOSSIBLE;
     Descent descent = {objective, trial, {.point = NEW(ctx, double, objective->count)},
                        fixed,     NULL,  algorithm == NLOPT_LN_BOBYQA ? trial->score + 3 : INFINITY};
     nlopt_opt optimiser = descent.optimiser = context_own(ctx, nlopt_create(algorithm, count), free_optimiser);
     if (nlopt_set_min_objective(optimiser, score_for_nlopt, &descent) < 0 ||
         nlopt_set_lower_bounds1(optimiser, 0) < 0 || nlopt_set_upper_bounds1(optimiser, 1) < 0 ||
-        nlopt_set_initial_step1(optimiser, step) < 0 || nlopt_set_xtol_abs1(optimiser, tolerance) < 0 ||
+        nlopt_set_initial_step(optimiser, steps) < 0 || nlopt_set_xtol_abs(optimiser, tolerances) < 0 ||
         nlopt_set_maxeval(optimiser, (int)((tolerance < 1e-4 ? 500 : 80) * count)) < 0 ||
         nlopt_set_stopval(optimiser, escaping ? IMPOSSIBLE - 1 : 0) < 0)
         context_exhausted(ctx);
@@ -148,17 +162,32 @@ static void run_nlopt(Objective *objective, nlopt_algorithm algorithm, Trial *tr
 
 void objective_descend(Objective *objective, Trial *trial, size_t fixed, double step, double tolerance) {
     size_t free = objective->count - (fixed != NONE);
-    if (free && trial->score >= IMPOSSIBLE) run_nlopt(objective, NLOPT_LN_NELDERMEAD, trial, fixed, 0.15, 1e-4);
+    if (free && trial->score >= IMPOSSIBLE) run_nlopt(objective, NLOPT_LN_NELDERMEAD, trial, fixed, 0.15, 1e-4, false);
+    if (!free || trial->score >= IMPOSSIBLE) return;
     // BOBYQA needs two parameters.
-    if (free && trial->score < IMPOSSIBLE)
-        run_nlopt(objective, free > 1 ? NLOPT_LN_BOBYQA : NLOPT_LN_NELDERMEAD, trial, fixed, step, tolerance);
+    if (free == 1) {
+        objective_search_line(objective, trial, fixed == 0, step, tolerance);
+        return;
+    }
+    run_nlopt(objective, NLOPT_LN_BOBYQA, trial, fixed, step, tolerance, false);
+    bool beside = false;
+    for (size_t v = 0; v < objective->count; v++) beside |= v != fixed && is_beside_bound(trial->point[v]);
+    if (beside && tolerance < 1e-4) run_nlopt(objective, NLOPT_LN_BOBYQA, trial, fixed, step, tolerance, true);
+}
+
+static bool has_gained(const Trial *trial, double before) {
+    return trial->score < before - 1e-8 * trial->score - 1e-14;
 }
 
 void objective_polish(Objective *objective, Trial *trial) {
     double before = INFINITY;
-    for (int round = 0; round < 10 && trial->score < before - 1e-8 * trial->score - 1e-14; round++) {
+    for (int round = 0; round < 20 && has_gained(trial, before); round++) {
         before = trial->score;
         objective_descend(objective, trial, NONE, round % 2 ? 0.0005 : 0.005, 1e-8);
+        if (has_gained(trial, before) || objective->count == 1 || trial->score >= IMPOSSIBLE) continue;
+        // An optimum may lie closer to a bound than BOBYQA's steps can tell.
+        for (size_t v = 0; v < objective->count; v++)
+            if (position_scale(trial->point[v]) < 0.1) objective_search_line(objective, trial, v, 1e-4, 1e-8);
     }
     for (size_t v = 0; v < objective->count; v++) {
         double position = trial->point[v];
@@ -166,7 +195,7 @@ void objective_polish(Objective *objective, Trial *trial) {
         Trial settled = *trial;
         settled.point[v] = round(position);
         objective_score(objective, &settled);
-        if (settled.loss <= trial->loss + 1e-9)
+        if (settled.loss <= trial->loss + 1e-9 * (1 + trial->loss))
             *trial = settled;
         else
             trial->point[v] = position;

@@ -21,6 +21,17 @@ typedef struct {
     double score; // what is minimised: it rises with the loss, and where that is infinite it leads back out
 } Trial;
 
+// Half of the 95th centile of chi-squared with one degree of freedom.
+#define PROFILE_DROP 1.920729410347062
+
+// Separate optima, the best first.
+typedef struct {
+    Trial *of;
+    size_t count;
+} Optima;
+
+// `to` keeps its own room for the point.
+void trial_copy(Trial *to, const Trial *from, size_t parameters);
 Objective *objective_new(Context *ctx, const Fit *fit);
 double fit_value_at(const Fit *fit, size_t parameter, double position);
 double fit_position_of(const Fit *fit, size_t parameter, double value);
@@ -30,11 +41,21 @@ void objective_score(Objective *objective, Trial *trial);
 // Improves the trial, with first steps of `step`, until the steps are below `tolerance`. `fixed` is a parameter or
 // NONE.
 void objective_descend(Objective *objective, Trial *trial, size_t fixed, double step, double tolerance);
+// The same along one parameter, with the others held.
+void objective_search_line(Objective *objective, Trial *trial, size_t parameter, double step, double tolerance);
+// What steps and tolerances are multiplied by: 1, but close to a bound it shrinks with the distance from it.
+double position_scale(double position);
 // Descends until nothing more is gained, and settles on the bounds that it comes to.
 void objective_polish(Objective *objective, Trial *trial);
 
-// Fills the limits and the profiles. A profile may find a better point, which then replaces `best`.
-bool fit_profile(Context *ctx, const Fit *fit, Trial *best, FitResult *result);
+bool fit_search(Context *ctx, const Fit *fit, Optima *optima, double *start_log_likelihood);
+// Drops the optima that are an earlier one again, or that a ridge joins to one.
+bool fit_sift_optima(Context *ctx, const Fit *fit, Optima *optima);
+// Whether the data leave room for `other` beside the best.
+bool fit_allows(const Fit *fit, const Trial *best, const Trial *other);
+void fit_note_optima(Context *ctx, const Fit *fit, Optima optima, FitResult *result);
+// Fills the limits and the profiles. A profile may find a better point, which then comes first among the optima.
+bool fit_profile(Context *ctx, const Fit *fit, Optima *optima, FitResult *result);
 // Notes estimates on bounds, and parameters that the data do not determine.
 void fit_diagnose(Context *ctx, Objective *objective, const Trial *best, FitResult *result);
 

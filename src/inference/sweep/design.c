@@ -18,22 +18,8 @@ static double triangular(double p, const double *a) {
                                    : a[2] - sqrt((1 - p) * width * (a[2] - a[1]));
 }
 
-// GSL's own inverses of these two fail for small and for large shapes, so their distribution functions are bisected.
-static double invert(double (*cdf)(double, double, double), double p, const double *a, double high) {
-    double low = 1e-300;
-    for (int i = 0; i < 64; i++) {
-        double middle = sqrt(low) * sqrt(high);
-        double reached = cdf(middle, a[0], a[1]);
-        if (isnan(reached)) return NAN;
-        *(reached < p ? &low : &high) = middle;
-    }
-    return high;
-}
-
-static double beta(double p, const double *a) { return invert(gsl_cdf_beta_P, p, a, 1); }
-static double gamma_quantile(double p, const double *a) {
-    return invert(gsl_cdf_gamma_P, p, a, a[1] * (2 * a[0] + 200));
-}
+static double beta(double p, const double *a) { return beta_quantile(p, a[0], a[1]); }
+static double scaled_gamma(double p, const double *a) { return a[1] * gamma_quantile(p, a[0]); }
 
 static bool rising(const double *a) { return a[0] < a[1]; }
 static bool spread(const double *a) { return a[1] > 0; }
@@ -51,7 +37,7 @@ static const struct {
     {"normal", 2, normal, spread, "[mean, sd], with sd above 0"},
     {"lognormal", 2, lognormal, spread, "[mean, sd] of the logarithm, with sd above 0"},
     {"beta", 2, beta, positive, "two shapes, both above 0"},
-    {"gamma", 2, gamma_quantile, positive, "[shape, scale], both above 0"},
+    {"gamma", 2, scaled_gamma, positive, "[shape, scale], both above 0"},
     {"triangular", 3, triangular, peaked, "[least, mode, most], in rising order"},
 };
 

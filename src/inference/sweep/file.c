@@ -16,6 +16,7 @@ bool sweep_write_results(Context *ctx, const Draws *draws, const SweepSummary *s
     store_put_labels(store, "parameter", draws->parameters, "parameter");
     store_put_labels(store, "output", draws->outputs, "output");
     store_note_labels(store, "output", "measure", draws->measures);
+    store_note_numbers(store, "output", "accuracy", draws->accuracy, draws->outputs.count);
     store_put_array(store, "inputs", "draw parameter", draws->inputs, "1", "value of the parameter");
     store_put_array(store, "outputs", "draw output", draws->values, "1", "value of the output");
     store_put_array(store, "failed", "draw", draws->failed, "1", "1 if the draw failed");
@@ -34,6 +35,7 @@ bool sweep_read_results(Store *store, Draws *draws) {
     draws->failed = store_array(store, "failed", &draws->count);
     draws->inputs = store_array(store, "inputs", &(size_t){draws->count * draws->parameters.count});
     draws->values = store_array(store, "outputs", &(size_t){draws->count * draws->outputs.count});
+    draws->accuracy = store_noted_numbers(store, "output", "accuracy", draws->outputs.count);
     draws->total = draws->count;
     const double *shard = store_noted_numbers(store, "/", "shard", 3);
     if (shard &&

@@ -18,6 +18,28 @@ static bool standard_ranks(double *values, size_t count, size_t *order) {
     return length > 0;
 }
 
+// Values within the solver's error of each other are tied if the next ones are this many times further off.
+static const double ISOLATION = 100;
+
+// Makes equal the values that only the solver's error tells apart: all of a constant output, a plateau, or the points
+// of a grid that differ in an idle parameter. Values that merely lie close, as a small effect's do, are left.
+// A reduction is 1 less a ratio, and has the error of that ratio.
+static void tie_within_error(double *values, size_t count, size_t *order, double accuracy, bool reduction) {
+    gsl_sort_index(order, values, 1, count);
+    double gap_below = INFINITY;
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        double least = values[order[first]];
+        double error = accuracy * fabs(reduction ? 1 - least : least);
+        end = first + 1;
+        while (end < count && isfinite(least) && values[order[end]] - values[order[end - 1]] <= error) end++;
+        double width = values[order[end - 1]] - least;
+        double gap_above = end < count ? values[order[end]] - values[order[end - 1]] : INFINITY;
+        if (width <= error && ISOLATION * width < fmin(gap_below, gap_above))
+            for (size_t i = first; i < end; i++) values[order[i]] = least;
+        gap_below = gap_above;
+    }
+}
+
 // With P the inverse of the inputs' rank correlations and r their correlations with the output, b = P r, and the
 // partial correlation of input j is b_j / sqrt(b_j^2 + (1 - r.b) P_jj). That holds for a perfect fit too.
 static void correlate(Context *ctx, const double *ranks, const size_t *inputs, size_t count, const double *output,
@@ -60,6 +82,8 @@ static size_t summarise_output(Context *ctx, const Draws *draws, size_t o, doubl
         inputs[count] = v;
         count += standard_ranks(ranks + count * rows, rows, order);
     }
+    tie_within_error(output, rows, order, draws->accuracy ? draws->accuracy[o] : STEADY_ACCURACY,
+                     !strcmp(draws->measures.of[o], "reduction"));
     if (count && rows > count + 1 && standard_ranks(output, rows, order))
         correlate(ctx, ranks, inputs, count, output, rows, prcc);
     return rows;
@@ -123,7 +147,9 @@ void sweep_write_tables(Context *ctx, const Draws *draws, const SweepSummary *su
     for (size_t row = 0; row < draws->count; row++) good += draws->failed[row] == 0;
     for (size_t o = 0; o < draws->outputs.count; o++)
         if (summary->counts[o] < good)
-            warn(ctx, NOWHERE,
-                 "'%s' leaves out %zu draws, in which its reference is 0 and so there is nothing to reduce",
-                 draws->outputs.of[o], good - summary->counts[o]);
+            warn(ctx, NOWHERE, "'%s' leaves out %zu draws, in which %s", draws->outputs.of[o],
+                 good - summary->counts[o],
+                 strcmp(draws->measures.of[o], "reduction") != 0
+                     ? "it is not defined"
+                     : "its reference is 0 and so there is nothing to reduce, or both arms' values are infinite");
 }

@@ -31,6 +31,9 @@ static bool read_output(Context *ctx, const Setting *group, Sweep *sweep) {
     if (reduces && !probe.arm)
         return refuse(ctx, reduction->origin, "a reduction compares an arm with another; add arm = \"NAME\";");
     sweep->outputs[sweep->draws.outputs.count] = (struct SweepOutput){experiment->probe_count, reduces};
+    // Under cohort ageing, even R0 and the equilibrium come from integrating.
+    bool integrated = time || experiment->study->models[probe.arm]->layout.ageing == AGEING_COHORT;
+    sweep->draws.accuracy[sweep->draws.outputs.count] = integrated ? RUN_ACCURACY : STEADY_ACCURACY;
     names_add(ctx, &sweep->draws.outputs, group->name);
     names_add(ctx, &sweep->draws.measures,
               reduces                       ? "reduction"
@@ -49,7 +52,8 @@ Sweep *sweep_read(Context *ctx, const Study *study, size_t arm) {
     if (!outputs) return NULL;
     Sweep *sweep = NEW(ctx, Sweep, 1);
     *sweep = (Sweep){.experiment = {.study = study, .arm = arm == NONE ? 0 : arm},
-                     .outputs = NEW(ctx, struct SweepOutput, outputs->count)};
+                     .outputs = NEW(ctx, struct SweepOutput, outputs->count),
+                     .draws.accuracy = NEW(ctx, double, outputs->count)};
     for (size_t i = 0; i < outputs->count; i++) read_output(ctx, outputs->items[i], sweep);
     // --arm only picks the outputs' arm. Its reference is varied with it, or a reduction would mean nothing.
     sweep->experiment.arm = 0;

@@ -11,14 +11,19 @@ typedef struct {
     const char *title, *scenario;
     const char *identity; // the same for all the shards of one sweep
     Names parameters, outputs;
-    Names measures; // by output: its measure, or "reduction"
+    Names measures;   // by output: its measure, or "reduction"
+    double *accuracy; // by output: the solver's relative error is below this. NULL from an older file
     size_t count;
     size_t shard, shards; // a shard has every `shards`th draw from number `shard`; both are 0 for a whole sweep
     size_t total;         // draws in the whole sweep
     double *inputs;       // [draw][parameter]
-    double *values;       // [draw][output]; NaN where the draw failed, or a reduction has nothing to divide by
+    double *values;       // [draw][output]; NaN where the draw failed, or the output is not defined in it
     double *failed;       // by draw, 0 or 1
 } Draws;
+
+// The accuracy of what is solved for directly, and of what is integrated through time.
+#define STEADY_ACCURACY 1e-8
+#define RUN_ACCURACY 1e-5
 
 // Counted from 1, in the whole sweep.
 static inline size_t draw_number(const Draws *draws, size_t row) {
