@@ -54,7 +54,7 @@ STIMIX_API stimix_status stimix_load(stimix_scenario *scenario, const char *path
 STIMIX_API stimix_status stimix_set(stimix_scenario *scenario, const char *path, const char *value);
 STIMIX_API stimix_status stimix_set_number(stimix_scenario *scenario, const char *path, double value);
 
-/* `axis` is "arm", "infection", "stratum", or the name of a dimension. */
+/* `axis` is "arm", "infection", "stratum", "measure" for the named measures, or the name of a dimension. */
 STIMIX_API stimix_status stimix_labels(stimix_scenario *scenario, const char *axis, const char *const **labels,
                                        size_t *count);
 
@@ -79,15 +79,25 @@ STIMIX_API stimix_status stimix_run(stimix_scenario *scenario, stimix_results **
 
 STIMIX_API void stimix_results_free(stimix_results *results);
 STIMIX_API const char *stimix_results_errors(const stimix_results *results);
-/* As stimix_labels. `axis` may also be "compartment" or "flow". */
+/* As stimix_labels. `axis` may also be "compartment", "flow", or "trigger" for "arm.name" of each intervention
+ * that has `when`. */
 STIMIX_API stimix_status stimix_results_labels(stimix_results *results, const char *axis, const char *const **labels,
                                                size_t *count);
 STIMIX_API stimix_status stimix_results_times(stimix_results *results, const double **times, size_t *count);
 /* A measure as [time * groups + group], with the groups that `by` makes; *count is times * groups. `infection` may be
- * a sum such as "a+b", and for "people" or "cumulative_flow" is "infection.compartment" or "infection.flow". */
+ * a sum such as "a+b", and for "people" or "cumulative_flow" is "infection.compartment" or "infection.flow".
+ * `measure` may be a named one, whose infection can be left NULL. */
 STIMIX_API stimix_status stimix_results_measure(stimix_results *results, const char *arm, const char *infection,
                                                 const char *measure, const char *by, const double **values,
                                                 size_t *count);
+/* Incidence or a named measure over `period` years, as --period gives it: [start * groups + group], for the output
+ * times in `starts`. *count is *start_count * groups. */
+STIMIX_API stimix_status stimix_results_period(stimix_results *results, const char *arm, const char *infection,
+                                               const char *measure, const char *by, double period,
+                                               const double **starts, size_t *start_count, const double **values,
+                                               size_t *count);
+/* When each "trigger" started; NaN if it never did. */
+STIMIX_API stimix_status stimix_results_triggers(stimix_results *results, const double **times, size_t *count);
 /* Writes the HDF5 file that `stimix run` writes. */
 STIMIX_API stimix_status stimix_results_write(stimix_results *results, const char *path);
 

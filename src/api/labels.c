@@ -34,7 +34,9 @@ static bool give_labels(Context *ctx, const Request *request, const Dimensions *
 
 static bool label_scenario(Context *ctx, void *request) {
     const Study *study = study_of(request);
-    NamedAxis others[] = {{"arm", study->scenario->arm_names}, {"infection", study->infections}};
+    NamedAxis others[] = {{"arm", study->scenario->arm_names},
+                          {"infection", study->infections},
+                          {"measure", study->models[0]->measure_names}};
     return give_labels(ctx, request, &study->scenario->dimensions, others, COUNT_OF(others));
 }
 
@@ -44,10 +46,13 @@ stimix_status stimix_labels(stimix_scenario *scenario, const char *axis, const c
 
 static bool label_results(Context *ctx, void *request) {
     const Results *results = results_of(request);
-    NamedAxis others[PER_COUNT] = {[PER_ARM] = {"arm", results->arms}};
-    for (Per per = PER_INFECTION; per < PER_COUNT; per++)
-        others[per] = (NamedAxis){PER_NAMES[per], results->items[per]};
-    return give_labels(ctx, request, &results->dimensions, others, PER_COUNT);
+    NamedAxis others[] = {{"arm", results->arms},
+                          {"infection", results->items[PER_INFECTION]},
+                          {"compartment", results->items[PER_COMPARTMENT]},
+                          {"flow", results->items[PER_FLOW]},
+                          {"measure", results->items[PER_NAMED]},
+                          {"trigger", results->triggers}};
+    return give_labels(ctx, request, &results->dimensions, others, COUNT_OF(others));
 }
 
 stimix_status stimix_results_labels(stimix_results *results, const char *axis, const char *const **labels,

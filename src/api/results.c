@@ -4,6 +4,7 @@
 #include "query/query.h"
 #include "study/run.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -79,33 +80,80 @@ stimix_status stimix_results_times(stimix_results *results, const double **times
     return results_call(results, list_times, (Request){.values = times, .count = count});
 }
 
-static bool read_measure(Context *ctx, void *argument) {
-    const Request *request = argument;
+static bool list_triggers(Context *ctx, void *request) {
+    return give(ctx, request, results_of(request)->trigger_times, results_of(request)->triggers.count);
+}
+
+stimix_status stimix_results_triggers(stimix_results *results, const double **times, size_t *count) {
+    return results_call(results, list_triggers, (Request){.values = times, .count = count});
+}
+
+// `period` may be NULL.
+static bool give_measure(Context *ctx, const Request *request, const char *period, Query *query) {
     const Results *results = results_of(request);
     const char *infection = request->infection ? request->infection : results->items[PER_INFECTION].of[0];
-    const char *whole = string_copy(ctx, infection, strcspn(infection, "."));
+    const char *whole = results_first_name(ctx, infection);
     size_t arm = call_choose(ctx, results->arms, request->arm, "arm");
-    Query query;
     if (arm == NONE || !call_needs(ctx, request->what, "measure") ||
         !query_parse(ctx, results,
-                     (QueryText){request->what, call_dimensions(ctx, request->by), .infections = {&whole, 1}}, &query))
+                     (QueryText){request->what, call_dimensions(ctx, request->by),
+                                 .infections = {&whole, request->infection != NULL}, .period = period},
+                     query))
         return false;
-    Per per = MEASURES[query.measure].per;
-    if (per <= PER_INFECTION && strchr(infection, '.'))
+    Per per = MEASURES[query->measure].per;
+    bool has_parts = measure_has_parts(query->measure);
+    if (!has_parts && strchr(infection, '.'))
         return refuse(ctx, NOWHERE,
                       "%s is not by compartment or flow; ask for '%s', or for 'people' or 'cumulative_flow'",
-                      MEASURES[query.measure].name, whole);
-    size_t item = per > PER_INFECTION ? call_choose(ctx, results->items[per], infection, PER_NAMES[per]) : 0;
-    const Subject *subject = per > PER_INFECTION ? &(Subject){.items = &item, .count = 1} : query.subjects;
-    return item != NONE && give(ctx, request, query_values(ctx, &query, query.measure, arm, subject),
-                                query.time_count * query.grouping.count);
+                      query->name, whole);
+    size_t item = has_parts ? call_choose(ctx, results->items[per], infection, PER_NAMES[per]) : 0;
+    const Subject *subject = has_parts ? &(Subject){.items = &item, .count = 1} : query->subjects;
+    return item != NONE && give(ctx, request, query_values(ctx, query, query->measure, arm, subject),
+                                query->time_count * query->grouping.count);
 }
+
+static bool read_measure(Context *ctx, void *request) { return give_measure(ctx, request, NULL, &(Query){0}); }
 
 stimix_status stimix_results_measure(stimix_results *results, const char *arm, const char *infection,
                                      const char *measure, const char *by, const double **values, size_t *count) {
     return results_call(
         results, read_measure,
         (Request){.arm = arm, .infection = infection, .what = measure, .by = by, .values = values, .count = count});
+}
+
+typedef struct {
+    double years;
+    const double **starts;
+    size_t *start_count;
+} Period;
+
+static bool read_period(Context *ctx, void *argument) {
+    const Request *request = argument;
+    const Period *period = request->other;
+    if (!call_needs(ctx, period->starts, "starts") || !call_needs(ctx, period->start_count, "start_count"))
+        return false;
+    if (!isfinite(period->years) || period->years <= 0)
+        return refuse(ctx, NOWHERE, "'period' must be a number of years above 0");
+    double *starts = NEW(ctx, double, results_of(request)->time_count);
+    Query query;
+    if (!give_measure(ctx, request, string_format(ctx, "%.17g", period->years), &query)) return false;
+    for (size_t t = 0; t < query.time_count; t++) starts[t] = query.results->times[query.times[t]];
+    *period->starts = starts;
+    *period->start_count = query.time_count;
+    return true;
+}
+
+stimix_status stimix_results_period(stimix_results *results, const char *arm, const char *infection,
+                                    const char *measure, const char *by, double period, const double **starts,
+                                    size_t *start_count, const double **values, size_t *count) {
+    return results_call(results, read_period,
+                        (Request){.arm = arm,
+                                  .infection = infection,
+                                  .what = measure,
+                                  .by = by,
+                                  .values = values,
+                                  .count = count,
+                                  .other = &(Period){period, starts, start_count}});
 }
 
 static bool write_file(Context *ctx, void *argument) {

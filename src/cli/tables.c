@@ -8,7 +8,8 @@ static bool read_query(Context *ctx, const Arguments *arguments, const char *mea
     return results && query_parse(ctx, results,
                                   (QueryText){option_value(arguments, OPTION_MEASURE, measure), options[OPTION_BY],
                                               options[OPTION_ARM], options[OPTION_TIME], options[OPTION_WHERE],
-                                              options[OPTION_INFECTION], given(arguments, OPTION_STANDARDISE)},
+                                              options[OPTION_INFECTION], given(arguments, OPTION_STANDARDISE),
+                                              option_value(arguments, OPTION_PERIOD, NULL)},
                                   query);
 }
 
@@ -22,9 +23,9 @@ static bool compare(Context *ctx, const Arguments *arguments) {
     return read_query(ctx, arguments, "incidence", &query) && query_write_comparison(ctx, &query, arguments->output);
 }
 
-#define QUERY_OPTIONS                                                                                               \
-    (TAKES(MEASURE) | TAKES(BY) | TAKES(WHERE) | TAKES(TIME) | TAKES(INFECTION) | TAKES(STANDARDISE) | TAKES(ARM) | \
-     TAKES(CSV))
+#define QUERY_OPTIONS                                                                                                  \
+    (TAKES(MEASURE) | TAKES(BY) | TAKES(WHERE) | TAKES(TIME) | TAKES(PERIOD) | TAKES(INFECTION) | TAKES(STANDARDISE) | \
+     TAKES(ARM) | TAKES(CSV))
 
 const Command COMMAND_TABLE = {
     "table",

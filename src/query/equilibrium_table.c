@@ -1,35 +1,86 @@
+#include "query/query.h"
 #include "query/steady_tables.h"
-#include "results/grouping.h"
 
-bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock clock, Names by, Output output,
-                       Starts *starts) {
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    const char *name;
+    MeasureId measure;
+    size_t item;
+    size_t infection; // of a compartment; otherwise NONE
+} Column;
+
+typedef struct {
+    Column *of;
+    size_t count;
+    bool named;
+} Columns;
+
+static void add_column(Context *ctx, Columns *columns, Column column) {
+    for (size_t c = 0; c < columns->count; c++)
+        if (!strcmp(columns->of[c].name, column.name)) return;
+    APPEND(ctx, columns->of, columns->count, column);
+}
+
+static bool add_measure(Context *ctx, const Model *model, const char *name, Columns *columns) {
+    Names names = measure_names_with(ctx, model->measure_names);
+    size_t found = names_require(ctx, NOWHERE, names, name, "measure");
+    if (found == NONE) return false;
+    size_t item = found < MEASURE_COUNT ? 0 : found - MEASURE_COUNT;
+    MeasureId id = found < MEASURE_COUNT ? (MeasureId)found : named_measure_id(&model->measures[item]);
+    if (MEASURES[id].is_cumulative)
+        return refuse(ctx, NOWHERE,
+                      "%s counts from the start, so it has no steady value; use 'stimix run' and 'stimix table'", name);
+    columns->named |= found >= MEASURE_COUNT;
+    if (id != PEOPLE) add_column(ctx, columns, (Column){names.of[found], id, item, NONE});
+    for (size_t i = 0; id == PEOPLE && i < model->infection_names.count; i++) {
+        const Infection *infection = &model->infections[i];
+        for (size_t k = 0; k < infection->compartments.count; k++)
+            add_column(ctx, columns,
+                       (Column){string_format(ctx, "%s.%s", infection->name, infection->compartments.of[k]), id, k, i});
+    }
+    return true;
+}
+
+// A column about one infection is empty in the rows of the others.
+static void add_rows(Context *ctx, const Model *model, const Start *start, const Grouping *grouping, Columns columns,
+                     Table *table) {
+    const double **values = NEW(ctx, const double *, columns.count);
+    for (size_t c = 0; c < columns.count; c++) {
+        Column column = columns.of[c];
+        if (MEASURES[column.measure].per == PER_NAMED) column.infection = model->measures[column.item].infection;
+        if (column.infection == NONE || column.infection == start->infection)
+            values[c] = start_values(ctx, start, column.measure, column.item, grouping);
+    }
+    for (size_t group = 0; group < grouping->count; group++) {
+        table_text(table, model->arm->name);
+        table_text(table, model->infection_names.of[start->infection]);
+        grouping_add_cells(grouping, group, table);
+        table_number(table, start->equilibrium.r0);
+        for (size_t c = 0; c < columns.count; c++) table_number(table, values[c] ? values[c][group] : NAN);
+    }
+}
+
+bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock clock, Names by, Names measures,
+                       Output output, Starts *starts) {
+    Columns columns = {0};
+    add_measure(ctx, study->models[0], "prevalence", &columns);
+    add_measure(ctx, study->models[0], "incidence", &columns);
+    for (size_t m = 0; m < measures.count; m++)
+        if (!add_measure(ctx, study->models[0], measures.of[m], &columns)) return false;
     Grouping grouping;
     if (!grouping_named(ctx, &study->scenario->dimensions, by, NOWHERE, NULL, &grouping) ||
-        !starts_find(ctx, study, arms, clock, START_MEASURED, starts))
+        !starts_find(ctx, study, arms, clock, columns.named ? START_NAMED : START_MEASURED, starts))
         return false;
     Table table = table_new(ctx, output);
     table_columns(&table, "arm infection");
     grouping_add_columns(&grouping, "", &table);
     table_column(&table, "r0", SHOW_NUMBER);
-    table_column(&table, "prevalence", MEASURES[PREVALENCE].show);
-    table_column(&table, "incidence", MEASURES[INCIDENCE].show);
+    for (size_t c = 0; c < columns.count; c++) add_measure_column(&table, columns.of[c].name, columns.of[c].measure);
     size_t infections = study->infections.count;
-    for (size_t i = 0; i < arms.count * infections; i++) {
-        const Start *start = starts->of[i];
-        const double *weights = grouping_weights(ctx, &grouping, start->population, NULL);
-        double *prevalence = NEW(ctx, double, grouping.count);
-        double *incidence = NEW(ctx, double, grouping.count);
-        grouping_add(&grouping, weights, start->prevalence, prevalence);
-        grouping_add(&grouping, weights, start->incidence, incidence);
-        for (size_t group = 0; group < grouping.count; group++) {
-            table_text(&table, study->scenario->arm_names.of[arms.of[i / infections]]);
-            table_text(&table, study->infections.of[i % infections]);
-            grouping_add_cells(&grouping, group, &table);
-            table_number(&table, start->equilibrium.r0);
-            table_number(&table, prevalence[group]);
-            table_number(&table, incidence[group]);
-        }
-    }
+    for (size_t i = 0; i < arms.count * infections; i++)
+        add_rows(ctx, study->models[arms.of[i / infections]], starts->of[i], &grouping, columns, &table);
     table_end(&table);
     bool intervenes = false;
     for (size_t a = 0; a < arms.count; a++) intervenes |= study->models[arms.of[a]]->intervention_count > 0;

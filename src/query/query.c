@@ -1,6 +1,7 @@
 #include "query/query.h"
 
 #include "base/numbers.h"
+#include "scenario/compiler.h"
 
 #include <math.h>
 
@@ -24,6 +25,21 @@ static bool parse_where(Context *ctx, const Dimensions *dimensions, const char *
     }
 }
 
+static size_t nearest_time(const Results *results, double time) {
+    size_t low = 0;
+    size_t high = results->time_count - 1;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(results->times[middle] <= time ? &low : &high) = middle;
+    }
+    return time - results->times[low] <= results->times[high] - time ? low : high;
+}
+
+// Tables print ten digits, and what they print must be accepted.
+static bool is_time(const Results *results, size_t index, double time) {
+    return fabs(results->times[index] - time) <= SAME_TIME * (1 + fabs(time));
+}
+
 static bool parse_times(Context *ctx, Names texts, Query *query) {
     const Results *results = query->results;
     for (size_t t = 0; !texts.count && t < results->time_count; t++) APPEND(ctx, query->times, query->time_count, t);
@@ -32,17 +48,47 @@ static bool parse_times(Context *ctx, Names texts, Query *query) {
         if (!string_number(texts.of[i], &time))
             return refuse(ctx, NOWHERE, "--time takes numbers with commas between, such as --time 0,2.5, not '%s'",
                           texts.of[i]);
-        size_t nearest = 0;
-        for (size_t t = 1; t < results->time_count; t++)
-            if (fabs(results->times[t] - time) < fabs(results->times[nearest] - time)) nearest = t;
-        // Tables print ten digits, and what they print must be accepted.
-        if (fabs(results->times[nearest] - time) > SAME_TIME * (1 + fabs(time)))
+        size_t nearest = nearest_time(results, time);
+        if (!is_time(results, nearest, time))
             return refuse(
                 ctx, NOWHERE, "%s is not an output time; they run from %.10g to %.10g, and the nearest is %.10g",
                 texts.of[i], results->times[0], results->times[results->time_count - 1], results->times[nearest]);
         APPEND(ctx, query->times, query->time_count, nearest);
     }
     return true;
+}
+
+// Keeps the times at which a period both starts and ends on an output time. One that was asked for must be such a time.
+static bool parse_period(Context *ctx, QueryText text, Query *query) {
+    const Results *results = query->results;
+    if (measure_formula(query->measure, true).top == NO_MEASURE)
+        return refuse(ctx, NOWHERE,
+                      "--period is for incidence and named measures, not %s; add --measure incidence, or name a "
+                      "measure in the scenario's 'measures'",
+                      query->name);
+    if (!setting_constant(ctx, setting_new_text(ctx, "period", text.period, NOWHERE), &query->period) ||
+        query->period <= 0)
+        return refuse(ctx, NOWHERE, "--period takes a number of years above 0, such as --period 1, not '%s'",
+                      text.period);
+    query->ends = NEW(ctx, size_t, query->time_count);
+    size_t kept = 0;
+    for (size_t t = 0; t < query->time_count; t++) {
+        double start = results->times[query->times[t]];
+        size_t end = nearest_time(results, start + query->period);
+        if (end > query->times[t] && is_time(results, end, start + query->period)) {
+            query->ends[kept] = end;
+            query->times[kept++] = query->times[t];
+        } else if (text.times.count) {
+            return refuse(ctx, NOWHERE,
+                          "the period from %.10g ends at %.10g, which is not a later output time; the nearest is %.10g",
+                          start, start + query->period, results->times[end]);
+        }
+    }
+    query->time_count = kept;
+    return kept || refuse(ctx, NOWHERE,
+                          "no two output times from %.10g to %.10g are %.10g apart; use a period that is a whole "
+                          "number of time.step",
+                          results->times[0], results->times[results->time_count - 1], query->period);
 }
 
 static void add_infection(Context *ctx, Query *query, size_t infection) {
@@ -74,7 +120,7 @@ static bool add_sum(Context *ctx, Query *query, const char *label, Names parts) 
         return refuse(ctx, NOWHERE,
                       "%s cannot be summed over infections, since one person may have several; use incidence or "
                       "cumulative_infections",
-                      MEASURES[query->measure].name);
+                      query->name);
     return true;
 }
 
@@ -89,6 +135,24 @@ static bool parse_infections(Context *ctx, Names texts, Query *query) {
     return all.count == 1 || !MEASURES[query->measure].adds_infections || add_sum(ctx, query, "all", all);
 }
 
+// A named measure belongs to the one infection that it reads.
+static bool add_named(Context *ctx, Names texts, size_t named, Query *query) {
+    Names all = query->results->items[PER_INFECTION];
+    size_t owner = query->results->owner[PER_NAMED][named];
+    bool wanted = !texts.count;
+    for (size_t i = 0; i < texts.count; i++) {
+        bool any = string_alike(texts.of[i], "all") || strchr(texts.of[i], '+');
+        if (any) return refuse(ctx, NOWHERE, "%s cannot be summed over infections; leave out --infection", query->name);
+        size_t infection = names_require(ctx, NOWHERE, all, texts.of[i], "infection");
+        if (infection == NONE) return false;
+        wanted |= infection == owner;
+    }
+    APPEND(ctx, query->subjects, query->subject_count,
+           (Subject){all.of[owner], NULL, context_copy(ctx, &named, 1, sizeof named), 1});
+    return wanted ||
+           refuse(ctx, NOWHERE, "%s is a measure of '%s'; name that infection, or none", query->name, all.of[owner]);
+}
+
 static bool parse_standard(Context *ctx, Query *query) {
     const Results *results = query->results;
     query->standard = results->standard_population;
@@ -96,15 +160,20 @@ static bool parse_standard(Context *ctx, Query *query) {
         return refuse(ctx, NOWHERE,
                       "--standardise needs a standard population: set output.standard_population in the scenario, and "
                       "run it again");
-    return MEASURES[query->measure].is_mean ||
-           refuse(ctx, NOWHERE, "%s is a count, so it cannot be standardised; use prevalence, incidence or vaccinated",
-                  MEASURES[query->measure].name);
+    return MEASURES[query->measure].is_mean || refuse(ctx, NOWHERE,
+                                                      "%s is a count, so it cannot be standardised; use prevalence, "
+                                                      "incidence, vaccinated or a measure with 'per'",
+                                                      query->name);
 }
 
 bool query_parse(Context *ctx, const Results *results, QueryText text, Query *query) {
-    size_t measure = names_require(ctx, NOWHERE, measure_names(ctx), text.measure, "measure");
-    if (measure == NONE) return false;
-    *query = (Query){.results = results, .measure = (MeasureId)measure};
+    Names names = measure_names_with(ctx, results->items[PER_NAMED]);
+    size_t found = names_require(ctx, NOWHERE, names, text.measure, "measure");
+    if (found == NONE) return false;
+    size_t named = found < MEASURE_COUNT ? NONE : found - MEASURE_COUNT;
+    *query = (Query){.results = results,
+                     .measure = named == NONE ? (MeasureId)found : results_named_id(results, named),
+                     .name = names.of[found]};
     Selection selection = {0};
     for (size_t i = 0; i < text.where.count; i++)
         if (!parse_where(ctx, &results->dimensions, text.where.of[i], &selection)) return false;
@@ -115,31 +184,52 @@ bool query_parse(Context *ctx, const Results *results, QueryText text, Query *qu
         APPEND(ctx, query->arms, query->arm_count, arm);
     }
     return grouping_named(ctx, &results->dimensions, text.by, NOWHERE, &selection, &query->grouping) &&
-           parse_times(ctx, text.times, query) && parse_infections(ctx, text.infections, query) &&
+           parse_times(ctx, text.times, query) && (!text.period || parse_period(ctx, text, query)) &&
+           (named == NONE ? parse_infections(ctx, text.infections, query)
+                          : add_named(ctx, text.infections, named, query)) &&
            (!text.standardise || parse_standard(ctx, query));
 }
 
-// Sums each stratum's value times its weight: that of a mean, of a standardised mean, or its people.
-static double *gather(Context *ctx, const Query *query, MeasureId measure, size_t arm, const Subject *subject,
-                      bool times_people) {
-    const Results *results = query->results;
-    const Grouping *grouping = &query->grouping;
-    double *values = NEW(ctx, double, query->time_count * grouping->count);
-    Mark mark = context_mark(ctx);
-    const double *population = MEASURES[measure].is_mean ? results_slice(results, POPULATION, arm, 0) : NULL;
-    const double *weights = times_people ? population : grouping_weights(ctx, grouping, population, query->standard);
-    for (size_t i = 0; i < (MEASURES[measure].per == PER_ARM ? 1 : subject->count); i++) {
-        const double *slice = results_slice(results, measure, arm, subject->items[i]);
-        for (size_t t = 0; t < query->time_count; t++)
-            grouping_add(grouping, weights, slice + query->times[t] * results->dimensions.strata,
-                         values + t * grouping->count);
-    }
-    context_release(ctx, mark);
-    return values;
+// An array as [time][stratum], or NULL for NO_MEASURE.
+static const double *read_array(Context *ctx, const Results *results, MeasureId id, size_t arm, size_t item) {
+    if (id == NO_MEASURE) return NULL;
+    if (id != PERSON_YEARS || results->open) return results_slice(results, id, arm, item);
+    // Sizes that never change need no integral.
+    size_t strata = results->dimensions.strata;
+    const double *people = results_slice(results, POPULATION, arm, 0);
+    double *years = NEW(ctx, double, (results->time_count * strata));
+    for (size_t t = 0; t < results->time_count; t++)
+        add_scaled(years + t * strata, results->times[t] - results->times[0], people, strata);
+    return years;
+}
+
+// An array by stratum at one of the chosen times, or how much it grows over the period from then.
+static const double *array_at(const Query *query, const double *array, size_t t, double *room) {
+    size_t strata = query->results->dimensions.strata;
+    if (!array) return NULL;
+    const double *start = array + query->times[t] * strata;
+    if (!query->ends) return start;
+    for (size_t s = 0; s < strata; s++) room[s] = array[query->ends[t] * strata + s] - start[s];
+    return room;
 }
 
 double *query_values(Context *ctx, const Query *query, MeasureId measure, size_t arm, const Subject *subject) {
-    return gather(ctx, query, measure, arm, subject, false);
+    const Results *results = query->results;
+    const Grouping *grouping = &query->grouping;
+    size_t strata = results->dimensions.strata;
+    double *values = NEW(ctx, double, query->time_count * grouping->count);
+    Mark mark = context_mark(ctx);
+    Formula formula = measure_formula(measure, query->ends != NULL);
+    double *room = NEW(ctx, double, 2 * strata);
+    const double *bottom = read_array(ctx, results, formula.bottom, arm, subject->items[0]);
+    for (size_t i = 0; i < (MEASURES[measure].per == PER_ARM ? 1 : subject->count); i++) {
+        const double *top = read_array(ctx, results, formula.top, arm, subject->items[i]);
+        for (size_t t = 0; t < query->time_count; t++)
+            formula_add(ctx, formula, grouping, array_at(query, top, t, room),
+                        array_at(query, bottom, t, room + strata), query->standard, values + t * grouping->count);
+    }
+    context_release(ctx, mark);
+    return values;
 }
 
 // Two arms that are truly alike differ by the solver's error. That is nothing to divide by.
@@ -149,8 +239,9 @@ static double ratio_or_empty(double top, double bottom) { return bottom != 0 ? t
 Comparison query_compare(Context *ctx, const Query *query, size_t arm, const Subject *subject) {
     size_t other = query->results->compare_to[arm];
     size_t count = query->time_count * query->grouping.count;
-    size_t owner = subject->part ? query->results->owner[MEASURES[query->measure].per][subject->items[0]] : 0;
-    const Subject *infections = subject->part ? &(Subject){.items = &owner, .count = 1} : subject;
+    Per per = MEASURES[query->measure].per;
+    size_t owner = per > PER_INFECTION ? query->results->owner[per][subject->items[0]] : 0;
+    const Subject *infections = per > PER_INFECTION ? &(Subject){.items = &owner, .count = 1} : subject;
     Comparison comparison = {query_values(ctx, query, query->measure, arm, subject),
                              query_values(ctx, query, query->measure, other, subject),
                              NEW(ctx, double, count),
@@ -159,14 +250,19 @@ Comparison query_compare(Context *ctx, const Query *query, size_t arm, const Sub
                              NEW(ctx, double, count)};
     Mark mark = context_mark(ctx);
     const double *infected[2];
-    const double *yearly[2];
+    double *yearly[2];
     const double *reached[2];
     const double *doses[2];
+    // The effort and the cases are counts at the row's own time, whatever the measure.
+    Query plain = *query;
+    plain.ends = NULL;
+    plain.standard = NULL;
     for (size_t k = 0; k < 2; k++) {
-        infected[k] = gather(ctx, query, CUMULATIVE_INFECTIONS, k ? other : arm, infections, false);
-        yearly[k] = gather(ctx, query, INCIDENCE, k ? other : arm, infections, true);
-        reached[k] = gather(ctx, query, REACHED, k ? other : arm, infections, false);
-        doses[k] = gather(ctx, query, DOSES, k ? other : arm, infections, false);
+        infected[k] = query_values(ctx, &plain, CUMULATIVE_INFECTIONS, k ? other : arm, infections);
+        yearly[k] = query_values(ctx, &plain, INCIDENCE, k ? other : arm, infections);
+        set_products(yearly[k], yearly[k], query_values(ctx, &plain, POPULATION, k ? other : arm, infections), count);
+        reached[k] = query_values(ctx, &plain, REACHED, k ? other : arm, infections);
+        doses[k] = query_values(ctx, &plain, DOSES, k ? other : arm, infections);
     }
     for (size_t i = 0; i < count; i++) {
         comparison.reduction[i] = 1 - ratio_or_empty(comparison.value[i], comparison.reference[i]);

@@ -1,25 +1,32 @@
 // The rows of `table` and `compare`.
 #include "query/query.h"
 
+#include <string.h>
+
 typedef struct {
     const Query *query;
     Table table;
     bool compares;
 } Writer;
 
+void add_measure_column(Table *table, const char *name, MeasureId measure) {
+    bool taken = false;
+    for (size_t c = 0; c < table->column_count; c++) taken |= !strcmp(table->columns[c].name, name);
+    table_column(table, taken ? string_format(table->ctx, "measure_%s", name) : name, MEASURES[measure].show);
+}
+
 static Writer writer_new(Context *ctx, const Query *query, Output output, bool compares) {
     const Measure *measure = &MEASURES[query->measure];
     Writer writer = {query, table_new(ctx, output), compares};
     Table *table = &writer.table;
     table_columns(table, compares ? "arm against infection" : "arm infection");
-    if (measure->per > PER_INFECTION) table_columns(table, PER_NAMES[measure->per]);
+    if (measure_has_parts(query->measure)) table_columns(table, PER_NAMES[measure->per]);
     table_column(table, "time", SHOW_EXACT);
     grouping_add_columns(&query->grouping, "", table);
-    table_column(table,
-                 output.csv        ? "value"
-                 : query->standard ? string_format(ctx, "standardised %s", measure->name)
-                                   : measure->name,
-                 measure->show);
+    const char *heading = string_format(ctx, "%s%s", query->standard ? "standardised " : "", query->name);
+    if (query->ends)
+        heading = string_format(ctx, "%s over %.6g year%s", heading, query->period, query->period == 1 ? "" : "s");
+    table_column(table, output.csv ? "value" : heading, measure->show);
     if (!compares) return writer;
     table_column(table, "reference", measure->show);
     table_column(table, "reduction", SHOW_CHANGE);

@@ -4,8 +4,9 @@
 
 #include "study/starts.h"
 
-bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock clock, Names by, Output output,
-                       Starts *starts);
+// `measures` are columns beyond R0, prevalence and incidence.
+bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock clock, Names by, Names measures,
+                       Output output, Starts *starts);
 
 typedef struct {
     const char *path; // of the setting

@@ -14,5 +14,6 @@ library_sources += files(
   'pages/mixing.c',
   'pages/run.c',
   'pages/sweep.c',
+  'pages/titles.c',
   'report.c',
 )

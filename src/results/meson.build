@@ -1,6 +1,7 @@
 library_sources += files(
   'grouping.c',
   'measures.c',
+  'named.c',
   'results.c',
   'store_read.c',
   'store_write.c',

@@ -1,6 +1,8 @@
 // The layout of a run's file. docs/results.md describes it.
 #include "results/results.h"
 
+#include "base/numbers.h"
+#include "results/named.h"
 #include "results/views.h"
 
 #include <math.h>
@@ -11,17 +13,24 @@ const char *results_short_name(const char *label) {
     return dot ? dot + 1 : label;
 }
 
+const char *results_first_name(Context *ctx, const char *label) { return string_copy(ctx, label, strcspn(label, ".")); }
+
 bool results_find_owners(Context *ctx, Results *results) {
-    for (Per per = PER_INFECTION; per < PER_COUNT; per++) {
+    for (Per per = PER_INFECTION; per < PER_NAMED; per++) {
         Names items = results->items[per];
         results->owner[per] = NEW(ctx, size_t, items.count);
         for (size_t i = 0; i < items.count; i++) {
-            results->owner[per][i] =
-                names_find(results->items[PER_INFECTION], string_copy(ctx, items.of[i], strcspn(items.of[i], ".")));
+            results->owner[per][i] = names_find(results->items[PER_INFECTION], results_first_name(ctx, items.of[i]));
             if (results->owner[per][i] == NONE) return false;
         }
     }
     return true;
+}
+
+bool results_hold(const Results *results, MeasureId measure) {
+    if (measure == PERSON_YEARS) return results->open;
+    size_t items = results_item_count(results, MEASURES[measure].per);
+    return items && ((measure != NAMED_PER && measure != NAMED_PER_TOTAL) || largest_size(results->has_per, items) > 0);
 }
 
 const double *results_slice(const Results *results, MeasureId measure, size_t arm, size_t item) {
@@ -39,17 +48,20 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
     for (size_t a = 0; a < results->arms.count; a++)
         names_add(ctx, &references, results->arms.of[results->compare_to[a]]);
     store_note_labels(store, "arm", "compare_to", references);
-    for (Per per = PER_INFECTION; per < PER_COUNT; per++)
+    for (Per per = PER_INFECTION; per < PER_NAMED; per++)
         store_put_labels(store, PER_NAMES[per], results->items[per], PER_NAMES[per]);
     store_note_numbers(store, "compartment", "infected", results->infected, results->items[PER_COMPARTMENT].count);
     store_note_numbers(store, "flow", "from", results->flow_from, results->items[PER_FLOW].count);
     store_note_numbers(store, "flow", "to", results->flow_to, results->items[PER_FLOW].count);
     store_note_numbers(store, "flow", "transmits", results->flow_transmits, results->items[PER_FLOW].count);
+    store_note_numbers(store, "flow", "infects", results->flow_infects, results->items[PER_FLOW].count);
     store_put_coordinate(store, "time", results->times, results->time_count, "years", "time");
     store_note_labels(store, "time", "interventions", results->interventions);
     store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
                        results->interventions.count);
     store_note_numbers(store, "time", "intervention_ends", results->intervention_ends, results->interventions.count);
+    store_note_labels(store, "time", "triggers", results->triggers);
+    store_note_numbers(store, "time", "trigger_times", results->trigger_times, results->triggers.count);
     for (const Dimension *dimension = dimensions->of; dimension != PAST(dimensions->of, dimensions->count);
          dimension++) {
         store_put_labels(store, dimension->name, dimension->levels, dimension->name);
@@ -65,13 +77,16 @@ bool results_write(Context *ctx, const Results *results, const char *path) {
     Mark mark = context_mark(ctx);
     Store *store = store_create(ctx, "run", results->title, results->scenario);
     write_axes(ctx, results, store);
-    for (const Measure *measure = MEASURES; measure != PAST(MEASURES, MEASURE_COUNT); measure++) {
-        Text axes = text_new(ctx);
-        text_printf(&axes, "arm%s%s time", measure->per ? " " : "", measure->per ? PER_NAMES[measure->per] : "");
-        for (size_t d = 0; d < results->dimensions.count; d++)
-            text_printf(&axes, " %s", results->dimensions.of[d].name);
-        store_put_array(store, measure->name, axes.chars, results->data[measure - MEASURES], measure->units,
-                        measure->long_name);
+    Text inner = text_new(ctx);
+    text_add(&inner, "time");
+    for (size_t d = 0; d < results->dimensions.count; d++) text_printf(&inner, " %s", results->dimensions.of[d].name);
+    named_write(ctx, results, inner.chars, store);
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
+        const Measure *measure = &MEASURES[id];
+        if (!results_hold(results, id)) continue;
+        const char *outer = measure->per ? string_format(ctx, "arm %s", PER_NAMES[measure->per]) : "arm";
+        store_put_array(store, measure->name, string_format(ctx, "%s %s", outer, inner.chars), results->data[id],
+                        measure->units, measure->long_name);
     }
     store_put_array(store, "r0", "arm infection", results->r0, "1", "basic reproduction number");
     views_write(ctx, results->views, store);
@@ -108,6 +123,10 @@ static void read_history(Store *store, Results *results) {
     results->flow_from = required_note(store, "flow", "from", flows);
     results->flow_to = required_note(store, "flow", "to", flows);
     results->flow_transmits = required_note(store, "flow", "transmits", flows);
+    results->flow_infects = store_noted_numbers(store, "flow", "infects", flows);
+    if (!results->flow_infects) results->flow_infects = results->flow_transmits;
+    results->triggers = store_noted_labels(store, "time", "triggers");
+    results->trigger_times = required_note(store, "time", "trigger_times", results->triggers.count);
     results->interventions = store_noted_labels(store, "time", "interventions");
     results->intervention_starts = required_note(store, "time", "intervention_starts", results->interventions.count);
     results->intervention_ends = required_note(store, "time", "intervention_ends", results->interventions.count);
@@ -125,10 +144,13 @@ static bool is_consistent(const Results *results) {
         for (size_t end = 0; end < 2; end++) {
             double at = (end ? results->flow_to : results->flow_from)[f];
             store_expect(store,
-                         at >= 0 && at < (double)results->items[PER_COMPARTMENT].count && at == floor(at) &&
-                             results->owner[PER_COMPARTMENT][(size_t)at] == results->owner[PER_FLOW][f],
+                         at == OUTSIDE ||
+                             (at >= 0 && at < (double)results->items[PER_COMPARTMENT].count && at == floor(at) &&
+                              results->owner[PER_COMPARTMENT][(size_t)at] == results->owner[PER_FLOW][f]),
                          end ? "to" : "from");
         }
+    for (size_t f = 0; f < results->items[PER_FLOW].count; f++)
+        store_expect(store, results->flow_from[f] != OUTSIDE || results->flow_to[f] != OUTSIDE, "to");
     for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
         bool has_compartment = false;
         for (size_t k = 0; k < results->items[PER_COMPARTMENT].count; k++)
@@ -143,8 +165,9 @@ const Results *results_read(Context *ctx, Store *store) {
     *results = (Results){.store = store,
                          .title = store_noted_text(store, "/", "title"),
                          .arms = store_labels(store, "arm"),
+                         .open = store_has(store, MEASURES[PERSON_YEARS].name),
                          .time_count = NONE};
-    for (Per per = PER_INFECTION; per < PER_COUNT; per++) results->items[per] = store_labels(store, PER_NAMES[per]);
+    for (Per per = PER_INFECTION; per < PER_NAMED; per++) results->items[per] = store_labels(store, PER_NAMES[per]);
     store_expect(store, results_find_owners(ctx, results), "compartment");
     results->times = store_array(store, "time", &results->time_count);
     results->r0 = store_array(store, "r0", &(size_t){results->arms.count * results->items[PER_INFECTION].count});
@@ -156,6 +179,7 @@ const Results *results_read(Context *ctx, Store *store) {
     }
     read_dimensions(ctx, store, results);
     read_history(store, results);
+    named_read(ctx, store, results);
     return store_sound(store) && is_consistent(results) ? results : NULL;
 }
 

@@ -5,36 +5,52 @@
 #include "results/measures.h"
 #include "results/store.h"
 
+// The end of a flow that enters or leaves the population.
+enum { OUTSIDE = -1 };
+
 typedef struct {
     const char *title, *scenario;
     Dimensions dimensions;
     Names arms;
     size_t *compare_to;       // by arm; an arm with no other to compare to has itself
-    Names items[PER_COUNT];   // infections, "infection.compartment" and "infection.flow"
+    Names items[PER_COUNT];   // infections, "infection.compartment", "infection.flow" and named measures
     size_t *owner[PER_COUNT]; // by item: its infection
+    Names titles;             // by named measure; its name if it has none
+    double *has_per;          // likewise
+    bool open;                // some arm's sizes change
     double *times;
     size_t time_count;
     double *r0;                  // [arm][infection]
     double *standard_population; // by age band, or NULL
     // The natural history, as numbers so that the file can hold them as they are.
-    double *infected;                                // by compartment
-    double *flow_from, *flow_to, *flow_transmits;    // by flow; from and to are compartments
+    double *infected;            // by compartment
+    double *flow_from, *flow_to; // by flow: a compartment, or OUTSIDE
+    double *flow_transmits, *flow_infects;
     Names interventions;                             // "arm.name", for those within the time span
     double *intervention_starts, *intervention_ends; // cut to the time span
+    Names triggers;                                  // "arm.name", for each intervention with `when`
+    double *trigger_times;                           // when it started; NaN if it never did
     struct MixingViews *views;
-    double *data[MEASURE_COUNT]; // [arm][item][time][stratum], if they are in memory
-    Store *store;                // otherwise
+    double *data[ARRAY_COUNT]; // [arm][item][time][stratum], if they are in memory
+    Store *store;              // otherwise
 } Results;
 
 static inline size_t results_item_count(const Results *results, Per per) {
     return per == PER_ARM ? 1 : results->items[per].count;
 }
+static inline MeasureId results_named_id(const Results *results, size_t named) {
+    return results->has_per[named] != 0 ? NAMED_RATIO : NAMED_COUNT;
+}
+// Whether the results hold an array. Those that would say nothing are left out.
+bool results_hold(const Results *results, MeasureId measure);
 // As [time][stratum]. It may allocate. From a damaged file it is zeros, and ctx->errors rises.
 const double *results_slice(const Results *results, MeasureId measure, size_t arm, size_t item);
-// Fills `owner` from the labels. False if one names no infection.
+// Fills `owner` from the labels, for all but named measures. False if one names no infection.
 bool results_find_owners(Context *ctx, Results *results);
 // "S" from "gonorrhoea.S".
 const char *results_short_name(const char *label);
+// "targeted" from "targeted.screening".
+const char *results_first_name(Context *ctx, const char *label);
 
 bool results_write(Context *ctx, const Results *results, const char *path);
 // NULL on error.

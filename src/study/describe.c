@@ -4,6 +4,10 @@
 
 #include <math.h>
 
+static double flow_end(size_t first, size_t compartment) {
+    return compartment == NONE ? OUTSIDE : (double)(first + compartment);
+}
+
 static void describe_infections(Context *ctx, const Model *model, Results *results) {
     Names *compartments = &results->items[PER_COMPARTMENT];
     Names *flows = &results->items[PER_FLOW];
@@ -18,12 +22,14 @@ static void describe_infections(Context *ctx, const Model *model, Results *resul
     results->flow_from = NEW(ctx, double, flow_count);
     results->flow_to = NEW(ctx, double, flow_count);
     results->flow_transmits = NEW(ctx, double, flow_count);
+    results->flow_infects = NEW(ctx, double, flow_count);
     for (const Infection *infection = model->infections;
          infection != PAST(model->infections, model->infection_names.count); infection++) {
         for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++) {
-            results->flow_from[flows->count] = (double)(compartments->count + flow->from);
-            results->flow_to[flows->count] = (double)(compartments->count + flow->to);
+            results->flow_from[flows->count] = flow_end(compartments->count, flow->from);
+            results->flow_to[flows->count] = flow_end(compartments->count, flow->to);
             results->flow_transmits[flows->count] = flow->transmits;
+            results->flow_infects[flows->count] = flow->transmits;
             names_add(ctx, flows, string_format(ctx, "%s.%s", infection->name, flow->name));
         }
         for (size_t k = 0; k < infection->compartments.count; k++) {
@@ -34,20 +40,42 @@ static void describe_infections(Context *ctx, const Model *model, Results *resul
     results_find_owners(ctx, results);
 }
 
-static void describe_interventions(Context *ctx, const Model *model, const Values *values, Results *results) {
-    const Times *times = &model->scenario->times;
-    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
-         each++) {
-        double start = values_scalar(values, each->start);
-        double end = each->kind == DOSE_PULSE ? start : values_scalar(values, each->end);
-        if (start > times->end || end < times->start) continue;
-        results->intervention_starts[results->interventions.count] = fmax(start, times->start);
-        results->intervention_ends[results->interventions.count] = fmin(end, times->end);
-        names_add(ctx, &results->interventions, string_format(ctx, "%s.%s", model->arm->name, each->name));
+static void describe_measures(Context *ctx, const Model *model, Results *results) {
+    results->items[PER_NAMED] = model->measure_names;
+    results->owner[PER_NAMED] = NEW(ctx, size_t, model->measure_names.count);
+    results->has_per = NEW(ctx, double, model->measure_names.count);
+    for (size_t m = 0; m < model->measure_names.count; m++) {
+        const NamedMeasure *named = &model->measures[m];
+        results->owner[PER_NAMED][m] = named->infection;
+        results->has_per[m] = named->per != NODE_BROKEN;
+        names_add(ctx, &results->titles, named->title[0] ? named->title : named->name);
     }
 }
 
-static bool describe_standard(Context *ctx, const Model *model, const Values *values, Results *results) {
+void results_add_interventions(Context *ctx, const Model *model, const double *started, Results *results) {
+    const Times *times = &model->scenario->times;
+    Values *values = values_new(ctx, model->program);
+    values_update(values, NO_INTERVENTIONS);
+    for (size_t i = 0; i < model->intervention_count; i++) {
+        const Intervention *each = &model->interventions[i];
+        const char *label = string_format(ctx, "%s.%s", model->arm->name, each->name);
+        double start = values_scalar(values, each->start);
+        double end = values_scalar(values, each->end);
+        if (setting_get(each->setting, "when")) {
+            start = results->trigger_times[results->triggers.count] = started[i];
+            names_add(ctx, &results->triggers, label);
+        }
+        if (each->kind == DOSE_PULSE) end = start;
+        if (isnan(start) || start > times->end || end < times->start) continue;
+        results->intervention_starts[results->interventions.count] = fmax(start, times->start);
+        results->intervention_ends[results->interventions.count] = fmin(end, times->end);
+        names_add(ctx, &results->interventions, label);
+    }
+}
+
+static bool describe_standard(Context *ctx, const Model *model, Results *results) {
+    Values *values = values_new(ctx, model->program);
+    values_update(values, NO_INTERVENTIONS);
     size_t bands = model->layout.bands;
     bool by_age = model->program->steps[model->standard_population].axes;
     results->standard_population = NEW(ctx, double, bands);
@@ -68,22 +96,19 @@ bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results 
                          .time_count = scenario->times.count};
     for (size_t t = 0; t < results->time_count; t++) results->times[t] = times_at(&scenario->times, t);
     describe_infections(ctx, study->models[0], results);
+    const Model *first = study->models[arms.of[0]];
+    describe_measures(ctx, first, results);
+    for (size_t a = 0; a < arms.count; a++) names_add(ctx, &results->arms, scenario->arm_names.of[arms.of[a]]);
     size_t interventions = 0;
     for (size_t a = 0; a < arms.count; a++) {
-        names_add(ctx, &results->arms, scenario->arm_names.of[arms.of[a]]);
-        interventions += study->models[arms.of[a]]->intervention_count;
+        const Model *model = study->models[arms.of[a]];
+        size_t reference = names_find(results->arms, scenario->arm_names.of[model->arm->compare_to]);
+        results->compare_to[a] = reference == NONE ? a : reference;
+        results->open |= model->population.open;
+        interventions += model->intervention_count;
     }
     results->intervention_starts = NEW(ctx, double, interventions);
     results->intervention_ends = NEW(ctx, double, interventions);
-    for (size_t a = 0; a < arms.count; a++) {
-        const Model *model = study->models[arms.of[a]];
-        Values *values = values_new(ctx, model->program);
-        values_update(values, NO_INTERVENTIONS);
-        size_t reference = names_find(results->arms, scenario->arm_names.of[model->arm->compare_to]);
-        results->compare_to[a] = reference == NONE ? a : reference;
-        describe_interventions(ctx, model, values, results);
-        if (!a && model->standard_population != NODE_BROKEN && !describe_standard(ctx, model, values, results))
-            return false;
-    }
-    return true;
+    results->trigger_times = NEW(ctx, double, interventions);
+    return first->standard_population == NODE_BROKEN || describe_standard(ctx, first, results);
 }

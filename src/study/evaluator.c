@@ -10,6 +10,8 @@ typedef struct {
     bool unvaried;
     Solver *solver;
     bool needs_r0, needs_state;
+    bool needs_named; // at the equilibrium
+    bool needs_reached;
     bool has_start, has_course;
     uint64_t start_hash;
     double r0;
@@ -18,7 +20,8 @@ typedef struct {
     double *times; // rising
     size_t time_count;
     Snapshot *course;
-    const bool *depends; // by varied parameter
+    double *reached, *scratch; // [time][stratum] if a probe needs it, and by stratum
+    const bool *depends;       // by varied parameter
     double *course_values;
 } Case;
 
@@ -27,7 +30,7 @@ struct Evaluator {
     Case *cases;
     size_t case_count;
     bool exact_r0;
-    double *scratch, *measured, *reporting, *people; // by stratum
+    double *scratch, *earlier, *top, *bottom, *reporting; // by stratum
 };
 
 static Case *find_case(const Evaluator *evaluator, const Probe *probe, size_t infection) {
@@ -48,7 +51,10 @@ static void add_need(Context *ctx, Evaluator *evaluator, const Probe *probe, siz
     found->needs_state |= probe->measure != MEASURE_R0 &&
                           !(timed && evaluator->experiment->study->models[probe->arm]->infections[infection].initial);
     found->needs_r0 |= found->needs_state || !timed;
+    found->needs_named |= !timed && probe->measure != MEASURE_R0 && MEASURES[probe->measure].per == PER_NAMED;
+    found->needs_reached |= probe->measure == REACHED;
     if (timed) APPEND(ctx, found->times, found->time_count, probe->time);
+    if (probe->period > 0) APPEND(ctx, found->times, found->time_count, probe->time + probe->period);
 }
 
 static void prepare_case(Context *ctx, const Experiment *experiment, Case *each) {
@@ -65,6 +71,8 @@ static void prepare_case(Context *ctx, const Experiment *experiment, Case *each)
         if (each->times[t] != each->times[distinct - 1]) each->times[distinct++] = each->times[t];
     each->time_count = distinct;
     each->course = NEW(ctx, Snapshot, distinct);
+    each->scratch = NEW(ctx, double, instance->model->layout.strata);
+    if (each->needs_reached) each->reached = NEW(ctx, double, (distinct * instance->model->layout.strata));
     for (size_t t = 0; t < distinct; t++) each->course[t] = snapshot_new(ctx, instance, each->infection);
 }
 
@@ -73,9 +81,10 @@ Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
     Evaluator *evaluator = NEW(ctx, Evaluator, 1);
     *evaluator = (Evaluator){.experiment = experiment,
                              .scratch = NEW(ctx, double, strata),
-                             .measured = NEW(ctx, double, strata),
+                             .earlier = NEW(ctx, double, strata),
+                             .top = NEW(ctx, double, strata),
                              .reporting = NEW(ctx, double, strata),
-                             .people = NEW(ctx, double, strata)};
+                             .bottom = NEW(ctx, double, strata)};
     for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++)
         for (size_t i = 0; i < probe->infection_count; i++) add_need(ctx, evaluator, probe, probe->infections[i]);
     for (size_t c = 0; c < evaluator->case_count; c++) prepare_case(ctx, experiment, &evaluator->cases[c]);
@@ -86,6 +95,10 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     Instance *instance = own->solver->instance;
     uint64_t hash = 0;
     if (!solver_hash(ctx, evaluator->experiment->study, instance, own->infection, &hash)) return false;
+    // Named measures may differ where the equilibrium does not, so they are kept only for the same arm and values.
+    if (own->needs_named) hash = hash_bytes(hash, (size_t[]){own->arm, own->unvaried}, 2 * sizeof(size_t));
+    for (size_t v = 0; own->needs_named && v < evaluator->experiment->varied_names.count; v++)
+        if (own->depends[v]) hash = hash_bytes(hash, &own->course_values[v], sizeof(double));
     if (own->has_start && own->start_hash == hash) return true;
     own->has_start = false;
     own->start_hash = hash;
@@ -106,6 +119,15 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     return own->has_start;
 }
 
+// Who is reached follows the interventions, which a kept snapshot no longer knows.
+static void keep_moment(void *user, size_t index, const Snapshot *snapshot) {
+    Case *own = user;
+    snapshot_copy(&own->course[index], snapshot);
+    if (own->reached)
+        measure_take(&MEASURES[REACHED], snapshot, 0, own->scratch,
+                     own->reached + index * snapshot->instance->model->layout.strata);
+}
+
 static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, const double *values) {
     const Experiment *experiment = evaluator->experiment;
     for (size_t v = 0; v < experiment->varied_names.count && !own->unvaried; v++) {
@@ -118,44 +140,65 @@ static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, con
     unsigned steppers = 0;
     if (own->time_count && !own->has_course)
         own->has_course = solver_run(ctx, own->solver, own->state,
-                                     (Observer){snapshot_keep, own->course, own->times, own->time_count}, &steppers);
+                                     (Observer){keep_moment, own, own->times, own->time_count}, &steppers);
     return !own->time_count || own->has_course;
+}
+
+static size_t time_index(const Case *own, double time) {
+    return (size_t)((const double *)bsearch(&time, own->times, own->time_count, sizeof time, compare_numbers) -
+                    own->times);
+}
+
+// One array of a probe's formula, by stratum.
+static void take_array(const Evaluator *evaluator, const Probe *probe, const Case *own, MeasureId id, double *out) {
+    size_t strata = own->solver->instance->model->layout.strata;
+    if (id == NO_MEASURE) return;
+    if (isnan(probe->time)) {
+        measure_take(&MEASURES[id], &own->equilibrium, probe->item, evaluator->scratch, out);
+    } else if (id == REACHED) {
+        copy_numbers(out, own->reached + time_index(own, probe->time) * strata, strata);
+    } else {
+        measure_take(&MEASURES[id], &own->course[time_index(own, probe->time + probe->period)], probe->item,
+                     evaluator->scratch, out);
+    }
+    if (probe->period == 0) return;
+    measure_take(&MEASURES[id], &own->course[time_index(own, probe->time)], probe->item, evaluator->scratch,
+                 evaluator->earlier);
+    add_scaled(out, -1, evaluator->earlier, strata);
 }
 
 static bool measure_probe(Context *ctx, const Evaluator *evaluator, const Probe *probe, const Case *own,
                           bool same_as_last, double *result) {
-    const Measure *measure = &MEASURES[probe->measure];
+    Formula formula = measure_formula((MeasureId)probe->measure, probe->period > 0);
     Instance *instance = own->solver->instance;
     const Model *model = instance->model;
     if (!same_as_last) {
         Node reporting = probe->reporting == NONE ? NODE_ONE : model->reporting[probe->reporting];
-        const double *time = isnan(probe->time)
-                                 ? NULL
-                                 : bsearch(&probe->time, own->times, own->time_count, sizeof(double), compare_numbers);
-        bool needs_clock = time && (probe->measure == REACHED || model->program->steps[reporting].timed);
-        if (!instance_update(ctx, instance, needs_clock ? clock_at(*time) : NO_INTERVENTIONS)) return false;
-        measure_take(measure, time ? &own->course[time - own->times] : &own->equilibrium, probe->item,
-                     evaluator->scratch, evaluator->measured);
+        bool needs_clock = !isnan(probe->time) && model->program->steps[reporting].timed;
+        if (!instance_update(ctx, instance, needs_clock ? clock_at(probe->time + probe->period / 2) : NO_INTERVENTIONS))
+            return false;
+        take_array(evaluator, probe, own, formula.top, evaluator->top);
+        take_array(evaluator, probe, own, formula.bottom, evaluator->bottom);
         instance_by_stratum(instance, reporting, evaluator->scratch);
-        for (size_t s = 0; s < model->layout.strata; s++) {
+        for (size_t s = 0; s < model->layout.strata; s++)
             evaluator->reporting[model->layout.reported[s]] = evaluator->scratch[s];
-            evaluator->people[model->layout.reported[s]] = instance->demography.size[s];
-        }
     }
-    double sum = 0;
-    double people = 0;
+    double top = 0;
+    double bottom = 0;
     for (const size_t *s = probe->strata; s != PAST(probe->strata, probe->stratum_count); s++) {
-        sum += evaluator->measured[*s] * evaluator->reporting[*s] * (measure->is_mean ? evaluator->people[*s] : 1);
-        people += evaluator->people[*s];
+        top += evaluator->top[*s] * evaluator->reporting[*s] * (formula.weighted ? evaluator->bottom[*s] : 1);
+        bottom += evaluator->bottom[*s];
     }
-    *result += measure->is_mean ? ratio_or_zero(sum, people) : sum;
+    if (formula.bottom != NO_MEASURE && bottom == 0 && top != 0)
+        return fail(ctx, "%s has no value: its 'per' is 0 where its 'count' is %g", probe->name, top);
+    *result += formula.bottom == NO_MEASURE ? top : measure_ratio(top, bottom);
     return true;
 }
 
 // Whether two probes differ only in their strata.
 static bool measure_alike(const Probe *a, const Probe *b) {
     return a->measure == b->measure && a->arm == b->arm && a->infections == b->infections && a->infection_count == 1 &&
-           a->reporting == b->reporting && a->unvaried == b->unvaried &&
+           a->item == b->item && a->period == b->period && a->reporting == b->reporting && a->unvaried == b->unvaried &&
            (a->time == b->time || (isnan(a->time) && isnan(b->time)));
 }
 

@@ -14,15 +14,17 @@ typedef struct {
 } Varied;
 
 // A measure beyond those of a run.
-enum { MEASURE_R0 = MEASURE_COUNT };
+enum { MEASURE_R0 = NO_MEASURE + 1 };
 
 // One number: a measure over some strata.
 typedef struct {
-    size_t measure, arm;
-    size_t *infections; // summed
+    size_t measure, arm; // a MeasureId, or MEASURE_R0
+    const char *name;    // of the measure, as the user knows it
+    size_t *infections;  // summed
     size_t infection_count;
-    size_t item;      // a compartment or a flow
+    size_t item;      // a compartment, a flow or a named measure
     double time;      // NaN for the starting equilibrium
+    double period;    // above 0, the measure is over this many years from `time`
     size_t reporting; // the target whose `reporting` multiplies it, or NONE
     bool unvaried;    // the arm keeps its own values
     size_t *strata;   // in the scenario's order
@@ -48,6 +50,8 @@ const char *experiment_describe(Context *ctx, const Experiment *experiment, cons
 bool probe_read(Context *ctx, const Experiment *experiment, const Setting *group, Probe *probe);
 // Refuses a time outside the run. NaN is the starting equilibrium, where nothing has accumulated.
 bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, double time, Probe *probe);
+// After probe_set_time. Refuses a measure that has no value over a period, and a period that ends after the run.
+bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin, double period, Probe *probe);
 // The strata that both selections hold.
 void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,
                   Probe *probe);
@@ -60,7 +64,8 @@ Evaluator *evaluator_new(Context *ctx, const Experiment *experiment);
 bool evaluator_run(Context *ctx, Evaluator *evaluator, const double *values, double *results);
 // After a run: the largest R0 among a probe's infections, or NaN if none was needed.
 double evaluator_r0(const Evaluator *evaluator, size_t probe);
-// By varied parameter: whether an arm's infection, or with `outputs` anything in the arm, depends on it.
+// By varied parameter: whether an arm's infection with its named measures, or with `outputs` anything in the arm,
+// depends on it.
 bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t arm, size_t infection, bool outputs);
 
 #endif

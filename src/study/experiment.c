@@ -66,6 +66,9 @@ bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t a
     for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
         reached[use->node] |= use->role != ROLE_IDLE && (outputs || use->role != ROLE_OUTPUT) &&
                               (use->infection == NONE || use->infection == infection);
+    for (const NamedMeasure *named = model->measures; named != PAST(model->measures, model->measure_names.count);
+         named++)
+        if (named->infection == infection) reached[named->count] = reached[named->per] = true;
     program_mark_inputs(model->program, reached);
     for (size_t v = 0; v < experiment->varied_names.count; v++)
         depends[v] = experiment->varied[v].nodes[arm] != NODE_BROKEN && reached[experiment->varied[v].nodes[arm]];
@@ -108,6 +111,19 @@ static bool read_part(Context *ctx, const Study *study, const Setting *named, Pe
     return true;
 }
 
+// A named measure belongs to the one infection that it reads.
+static bool read_named(Context *ctx, const Study *study, const Setting *group, size_t item, Probe *probe) {
+    const NamedMeasure *named = &study->models[probe->arm]->measures[item];
+    const Setting *given = setting_get(group, "infection");
+    probe->measure = named_measure_id(named);
+    probe->item = item;
+    APPEND(ctx, probe->infections, probe->infection_count, named->infection);
+    size_t infection = setting_choice(ctx, given, study->infections, "infection", named->infection);
+    return infection == named->infection ||
+           (infection != NONE && refuse(ctx, given->origin, "%s is a measure of '%s'; name that infection, or none",
+                                        named->name, study->infections.of[named->infection]));
+}
+
 static bool read_infections(Context *ctx, const Study *study, const Setting *group, Probe *probe) {
     const Measure *measure = probe->measure == MEASURE_R0 ? NULL : &MEASURES[probe->measure];
     Per per = measure ? measure->per : PER_INFECTION;
@@ -136,15 +152,21 @@ static bool read_infections(Context *ctx, const Study *study, const Setting *gro
 }
 
 bool probe_read(Context *ctx, const Experiment *experiment, const Setting *group, Probe *probe) {
-    Names measures = measure_names(ctx);
+    const Study *study = experiment->study;
+    Names measures = measure_names_with(ctx, study->models[0]->measure_names);
     names_add(ctx, &measures, "r0");
-    *probe = (Probe){.measure = setting_choice(ctx, setting_require(ctx, group, "measure", "\"prevalence\""), measures,
-                                               "measure", NONE),
-                     .arm = setting_choice(ctx, setting_get(group, "arm"), experiment->study->scenario->arm_names,
-                                           "arm", experiment->arm),
-                     .time = NAN,
-                     .reporting = NONE};
-    return probe->measure != NONE && probe->arm != NONE && read_infections(ctx, experiment->study, group, probe) &&
+    size_t found =
+        setting_choice(ctx, setting_require(ctx, group, "measure", "\"prevalence\""), measures, "measure", NONE);
+    *probe = (Probe){
+        .arm = setting_choice(ctx, setting_get(group, "arm"), study->scenario->arm_names, "arm", experiment->arm),
+        .time = NAN,
+        .reporting = NONE};
+    if (found == NONE || probe->arm == NONE) return false;
+    probe->name = measures.of[found];
+    probe->measure = found + 1 == measures.count ? MEASURE_R0 : found;
+    if (found >= MEASURE_COUNT && found + 1 < measures.count)
+        return read_named(ctx, study, group, found - MEASURE_COUNT, probe);
+    return read_infections(ctx, study, group, probe) &&
            (probe->measure != MEASURE_R0 || setting_forbid(ctx, group, "time where by reporting",
                                                            "R0 is for the whole population, with no interventions"));
 }
@@ -154,7 +176,7 @@ bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, d
     probe->time = time;
     if (isnan(time))
         return probe->measure == MEASURE_R0 || !MEASURES[probe->measure].is_cumulative ||
-               refuse(ctx, origin, "%s counts from the start, so it needs a 'time'", MEASURES[probe->measure].name);
+               refuse(ctx, origin, "%s counts from the start, so it needs a 'time'", probe->name);
     if (probe->measure == MEASURE_R0) return refuse(ctx, origin, "R0 has no time; leave it out");
     if (!times->setting)
         return refuse(ctx, origin,
@@ -162,6 +184,18 @@ bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, d
     return (time >= times->start - SAME_TIME && time <= times->end + SAME_TIME) ||
            refuse(ctx, origin, "the time %.10g is outside the run; it must be from %.10g to %.10g", time, times->start,
                   times->end);
+}
+
+bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin, double period, Probe *probe) {
+    const Times *times = &experiment->study->scenario->times;
+    probe->period = period;
+    if (probe->measure == MEASURE_R0 || measure_formula((MeasureId)probe->measure, true).top == NO_MEASURE)
+        return refuse(ctx, origin, "a period is for incidence and named measures, not %s; leave it out", probe->name);
+    if (!(period > SAME_TIME)) return refuse(ctx, origin, "the period is %g; it must be above 0", period);
+    if (isnan(probe->time)) return refuse(ctx, origin, "a period needs the 'time' at which it begins");
+    return probe->time + period <= times->end + SAME_TIME ||
+           refuse(ctx, origin, "the period from %.10g to %.10g ends after the run; raise time.end", probe->time,
+                  probe->time + period);
 }
 
 void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,

@@ -7,15 +7,16 @@
 
 #include <math.h>
 
-static size_t items_of(const Infection *infection, Per per) {
-    return per == PER_COMPARTMENT ? infection->compartments.count : per == PER_FLOW ? infection->flow_count : 1;
-}
-
 double run_bytes(const Study *study, size_t arms) {
-    double arrays = 0;
-    for (const Measure *measure = MEASURES; measure != PAST(MEASURES, MEASURE_COUNT); measure++)
-        for (size_t i = 0; i < (measure->per == PER_ARM ? 1 : study->infections.count); i++)
-            arrays += (double)items_of(&study->models[0]->infections[i], measure->per);
+    const Model *model = study->models[0];
+    // In the file, each named measure also has an array under its own name.
+    double arrays = (double)model->measure_names.count;
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
+        const Measure *measure = &MEASURES[id];
+        bool once = measure->per == PER_ARM || measure->per == PER_NAMED;
+        for (size_t i = 0; i < (once ? 1 : study->infections.count); i++)
+            arrays += id != PERSON_YEARS || model->population.open ? (double)measure_item_count(measure, model, i) : 0;
+    }
     return arrays * (double)arms * (double)study->scenario->times.count * (double)study->scenario->dimensions.strata *
            sizeof(double);
 }
@@ -34,6 +35,7 @@ typedef struct {
     Starts starts;
     Results *results;
     unsigned *steppers; // by task
+    double **started;   // by task: as in its last snapshot
 } Job;
 
 typedef struct {
@@ -41,22 +43,25 @@ typedef struct {
     const Results *results;
     size_t arm; // among the results
     size_t first_item[PER_COUNT];
-    double *scratch;
+    double *scratch, *started;
 } Recorder;
 
 static void record(void *user, size_t time, const Snapshot *snapshot) {
     const Recorder *recorder = user;
     const Results *results = recorder->results;
-    const Infection *infection = &snapshot->instance->model->infections[snapshot->infection];
-    for (const Measure *measure = MEASURES; measure != PAST(MEASURES, MEASURE_COUNT); measure++) {
+    const Model *model = snapshot->instance->model;
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
+        const Measure *measure = &MEASURES[id];
         // What no infection changes is taken from the first.
-        if (measure->per == PER_ARM && snapshot->infection) continue;
+        if (!results->data[id] || (measure->per == PER_ARM && snapshot->infection)) continue;
         size_t block = recorder->arm * results_item_count(results, measure->per) + recorder->first_item[measure->per];
-        for (size_t item = 0; item < items_of(infection, measure->per); item++)
-            measure_take(measure, snapshot, item, recorder->scratch,
-                         results->data[measure - MEASURES] +
-                             ((block + item) * results->time_count + time) * results->dimensions.strata);
+        for (size_t item = 0; item < measure_item_count(measure, model, snapshot->infection); item++)
+            if (measure->per != PER_NAMED || model->measures[item].infection == snapshot->infection)
+                measure_take(measure, snapshot, item, recorder->scratch,
+                             results->data[id] +
+                                 ((block + item) * results->time_count + time) * results->dimensions.strata);
     }
+    copy_numbers(recorder->started, snapshot->started, model->intervention_count);
     progress_add(recorder->ctx, 1);
 }
 
@@ -65,10 +70,13 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t in
     const Results *results = job->results;
     size_t infection = index % job->study->infections.count;
     Recorder recorder = {ctx, results, index / job->study->infections.count,
-                         .scratch = NEW(ctx, double, results->dimensions.strata)};
+                         .scratch = NEW(ctx, double, results->dimensions.strata), .started = job->started[index]};
     const Model *model = job->study->models[job->arms.of[recorder.arm]];
-    for (Per per = PER_INFECTION; per < PER_COUNT; per++)
-        for (size_t i = 0; i < infection; i++) recorder.first_item[per] += items_of(&model->infections[i], per);
+    recorder.first_item[PER_INFECTION] = infection;
+    for (size_t i = 0; i < infection; i++) {
+        recorder.first_item[PER_COMPARTMENT] += model->infections[i].compartments.count;
+        recorder.first_item[PER_FLOW] += model->infections[i].flow_count;
+    }
     Solver *solver = solver_new(ctx, job->study, job->arms.of[recorder.arm], infection);
     Observer observer = {record, &recorder, results->times, results->time_count};
     if (!solver_run(ctx, solver, job->starts.of[index]->equilibrium.state, observer, &job->steppers[index]))
@@ -100,6 +108,31 @@ static void warn_of_drift(Context *ctx, const Job *job, size_t task) {
     }
 }
 
+static void make_room(Context *ctx, Job *job) {
+    Results *results = job->results;
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
+        if (!results_hold(results, id)) continue;
+        size_t count = results->arms.count * results_item_count(results, MEASURES[id].per) * results->time_count *
+                       results->dimensions.strata;
+        results->data[id] = NEW(ctx, double, count);
+        memory_will_fill(results->data[id], count * sizeof(double));
+    }
+    size_t infections = job->study->infections.count;
+    job->started = NEW(ctx, double *, (job->arms.count * infections));
+    for (size_t task = 0; task < job->arms.count * infections; task++)
+        job->started[task] = NEW(ctx, double, job->study->models[job->arms.of[task / infections]]->intervention_count);
+}
+
+// A trigger is seen only by the infections that it concerns.
+static void note_interventions(Context *ctx, const Job *job, size_t arm) {
+    const Model *model = job->study->models[job->arms.of[arm]];
+    double **started = job->started + arm * job->study->infections.count;
+    for (size_t infection = 1; infection < job->study->infections.count; infection++)
+        for (size_t i = 0; i < model->intervention_count; i++)
+            started[0][i] = fmin(started[0][i], started[infection][i]);
+    results_add_interventions(ctx, model, started[0], job->results);
+}
+
 const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log) {
     size_t tasks = arms.count * study->infections.count;
     Results *results = NEW(ctx, Results, 1);
@@ -112,12 +145,7 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
     for (size_t i = 0; i < tasks; i++) results->r0[i] = job.starts.of[i]->equilibrium.r0;
     results->views = views_new(ctx, study->models, arms.of, arms.count);
     double began = seconds_now();
-    for (size_t m = 0; m < MEASURE_COUNT; m++) {
-        size_t count = arms.count * results_item_count(results, MEASURES[m].per) * results->time_count *
-                       results->dimensions.strata;
-        results->data[m] = NEW(ctx, double, count);
-        memory_will_fill(results->data[m], count * sizeof(double));
-    }
+    make_room(ctx, &job);
     progress_begin(ctx, "running", (double)(tasks * results->time_count));
     if (!parallel_run(ctx, (Tasks){.run = run_one, .shared = &job, .count = tasks})) return NULL;
     *log = (RunLog){job.starts.equilibrium_seconds, job.starts.r0_seconds, seconds_now() - began, 0};
@@ -125,5 +153,6 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
         log->steppers |= job.steppers[i];
         warn_of_drift(ctx, &job, i);
     }
+    for (size_t arm = 0; arm < arms.count; arm++) note_interventions(ctx, &job, arm);
     return results;
 }

@@ -19,5 +19,7 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
 
 // The parts of the results that need no solving.
 bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results *results);
+// Notes when an arm's interventions acted. `started` is as in a Snapshot.
+void results_add_interventions(Context *ctx, const Model *model, const double *started, Results *results);
 
 #endif

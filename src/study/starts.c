@@ -26,10 +26,21 @@ typedef struct {
 
 static void measure_start(void *user, UNUSED size_t index, const Snapshot *snapshot) {
     const Start *start = user;
-    double *scratch = snapshot->instance->scratch;
-    measure_take(&MEASURES[PREVALENCE], snapshot, 0, scratch, start->prevalence);
-    measure_take(&MEASURES[INCIDENCE], snapshot, 0, scratch, start->incidence);
-    measure_take(&MEASURES[POPULATION], snapshot, 0, scratch, start->population);
+    const Model *model = snapshot->instance->model;
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+        for (size_t item = 0; start->measured[id] && item < measure_item_count(&MEASURES[id], model, start->infection);
+             item++)
+            measure_take(&MEASURES[id], snapshot, item, start->scratch,
+                         start->measured[id] + item * model->layout.strata);
+}
+
+double *start_values(Context *ctx, const Start *start, MeasureId measure, size_t item, const Grouping *grouping) {
+    Formula formula = measure_formula(measure, false);
+    size_t first = item * grouping->dimensions->strata;
+    double *values = NEW(ctx, double, grouping->count);
+    formula_add(ctx, formula, grouping, start->measured[formula.top] + first,
+                formula.bottom == NO_MEASURE ? NULL : start->measured[formula.bottom] + first, NULL, values);
+    return values;
 }
 
 static bool solve_start(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
@@ -67,9 +78,11 @@ static void add_need(Context *ctx, const Model *model, Start *start, StartNeed n
         equilibrium->state = NEW(ctx, double, solver_start_size(model, start->infection));
         return;
     }
-    start->prevalence = NEW(ctx, double, 3 * model->layout.strata);
-    start->incidence = start->prevalence + model->layout.strata;
-    start->population = start->incidence + model->layout.strata;
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+        if (!MEASURES[id].is_cumulative && (MEASURES[id].per != PER_NAMED || need == START_NAMED))
+            start->measured[id] =
+                NEW(ctx, double, (measure_item_count(&MEASURES[id], model, start->infection) * model->layout.strata));
+    start->scratch = NEW(ctx, double, model->layout.strata);
     equilibrium->observer = (Observer){.observe = measure_start, .user = start};
 }
 
@@ -82,7 +95,7 @@ bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, 
     for (size_t i = 0; i < count; i++) {
         const Model *model = study->models[arms.of[i / infections]];
         starts->of[i] = start_for(ctx, &search, arms.of[i / infections], i % infections,
-                                  arms.count == 1 || (clock.on && model->intervention_count));
+                                  arms.count == 1 || need == START_NAMED || (clock.on && model->intervention_count));
         if (!starts->of[i]) return false;
         add_need(ctx, model, starts->of[i], need);
     }

@@ -13,12 +13,14 @@ typedef struct {
 // The named arms, or all if none is named. With `references`, also the arms that they are compared to.
 bool arms_choose(Context *ctx, const Study *study, Names names, bool references, ArmChoice *choice);
 
-typedef enum { START_R0, START_OF_RUN, START_MEASURED } StartNeed;
+// START_NAMED is START_MEASURED with the named measures, in which arms with the same equilibrium may differ.
+typedef enum { START_R0, START_OF_RUN, START_MEASURED, START_NAMED } StartNeed;
 
 typedef struct {
     size_t arm, infection; // the first that has it
     Equilibrium equilibrium;
-    double *prevalence, *incidence, *population; // for START_MEASURED, by stratum in the scenario's order
+    double *measured[ARRAY_COUNT]; // if asked for, all that are not cumulative: [item][stratum in the scenario's order]
+    double *scratch;
 } Start;
 
 typedef struct {
@@ -27,6 +29,8 @@ typedef struct {
 } Starts;
 
 bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts);
+// A measure that is not cumulative, by group.
+double *start_values(Context *ctx, const Start *start, MeasureId measure, size_t item, const Grouping *grouping);
 // Warns of each infection that would start, and so stay, at zero.
 void starts_warn(Context *ctx, const Study *study, ArmChoice arms, const Starts *starts);
 

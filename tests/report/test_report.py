@@ -165,7 +165,7 @@ def test_files_that_cannot_be_reported_are_refused(shipped):
         ("london", "/", "kind", "poem", "'kind'"),
         ("london", "flow", "from", [0, 1e18], "'from'"),
         ("london", "flow", "to", [np.nan, 0], "'to'"),
-        ("london", "flow", "to", [-1.0, 0], "'to'"),
+        ("london", "flow", "to", [-2.0, 0], "'to'"),
         ("hpv", "flow", "to", [0.0] * 9, "'to'"),
         ("london", "time", "intervention_ends", [np.nan, 1], "'interventions'"),
         ("london", "time", None, 1, "'time'"),

@@ -61,8 +61,8 @@ void chart_histogram(Text *out, Figure figure, const double *samples, size_t cou
                      double median);
 
 typedef struct {
-    size_t from, to;
-    bool transmits;
+    size_t from, to; // NONE is outside the population. They may be the same box
+    bool infects;
 } Arrow;
 // The rows are the arrows, between boxes that are `infected` or not.
 void chart_diagram(Text *out, const Figure *figure, Names boxes, const double *infected, const Arrow *arrows);

@@ -1,5 +1,6 @@
 // A flow diagram. Boxes stand in a column, and an arrow to the next box goes straight down. Every other arrow leaves
 // from a port of its own and turns in a lane to the right of all labels, so no line crosses a label in any model.
+// One that enters or leaves the population has a single port, and a ring at its outer end.
 #include "report/charts/draw.h"
 
 enum { BOX_LEFT = 2, BOX_RIGHT = 132, GAP = 40, PORT = 20, LABEL_ROOM = 165, LANE_ROOM = 80, BEND = 6 };
@@ -16,7 +17,7 @@ static double take_port(Box *box) {
     return box->top + box->height / 2 + PORT * ((double)box->ports_used++ - (double)(box->ports - 1) / 2);
 }
 
-static const char *colour_of(Arrow arrow) { return arrow.transmits ? VERMILION : INK; }
+static const char *colour_of(Arrow arrow) { return arrow.infects ? VERMILION : INK; }
 
 static void draw_straight(Text *out, Arrow arrow, const char *label, const Box *boxes) {
     double x = (BOX_LEFT + BOX_RIGHT) / 2.0;
@@ -41,11 +42,30 @@ static void draw_routed(Text *out, Arrow arrow, const char *label, Box *boxes, d
     draw_label(out, BOX_RIGHT + 12, start - 5, "start", LABEL_ROOM - 12, label);
 }
 
+static void draw_open(Text *out, Arrow arrow, const char *label, Box *boxes) {
+    bool leaves = arrow.to == NONE;
+    double y = take_port(&boxes[leaves ? arrow.from : arrow.to]);
+    int outer = BOX_RIGHT + LABEL_ROOM - 10;
+    text_printf(out,
+                "<path stroke=\"%s\" stroke-width=\"1.5\" d=\"M%d %gH%d\"/><path fill=\"%s\" d=\"M%d %gl%d-4v8z\"/>"
+                "<circle cx=\"%d\" cy=\"%g\" r=\"4\" " OTHER_FILL "/>",
+                colour_of(arrow), leaves ? BOX_RIGHT : outer, y, leaves ? outer - 8 : BOX_RIGHT + 8, colour_of(arrow),
+                leaves ? outer : BOX_RIGHT, y, leaves ? -9 : 9, outer + 4, y);
+    draw_box(out, BOX_RIGHT, y - PORT + 4, LABEL_ROOM, PORT, "none");
+    draw_label(out, BOX_RIGHT + 12, y - 5, "start", LABEL_ROOM - 32, label);
+}
+
+static bool is_open(Arrow arrow) { return arrow.from == NONE || arrow.to == NONE; }
+
 // Returns the number of arrows that need a lane.
 static size_t lay_out(Box *boxes, size_t count, const Arrow *arrows, size_t arrow_count) {
     size_t lanes = 0;
     for (size_t b = 0; b < count; b++) boxes[b].straight = NONE;
     for (size_t a = 0; a < arrow_count; a++) {
+        if (is_open(arrows[a])) {
+            boxes[arrows[a].to == NONE ? arrows[a].from : arrows[a].to].ports++;
+            continue;
+        }
         if (arrows[a].to == arrows[a].from + 1 && boxes[arrows[a].from].straight == NONE) {
             boxes[arrows[a].from].straight = a;
             continue;
@@ -66,7 +86,11 @@ void chart_diagram(Text *out, const Figure *figure, Names boxes, const double *i
     size_t lanes = lay_out(placed, boxes.count, arrows, figure->rows.count);
     figure_begin(out, figure, "");
     figure_key(out, "<rect x=\"3\" y=\"1\" width=\"18\" height=\"10\" rx=\"2\" " INFECTED_FILL "/>", "infected", NONE);
-    figure_key(out, "<path stroke=\"" VERMILION "\" stroke-width=\"1.5\" d=\"M0 6h24\"/>", "transmission", NONE);
+    figure_key(out, "<path stroke=\"" VERMILION "\" stroke-width=\"1.5\" d=\"M0 6h24\"/>", "infection", NONE);
+    bool any_open = false;
+    for (size_t a = 0; a < figure->rows.count; a++) any_open |= is_open(arrows[a]);
+    if (any_open)
+        figure_key(out, "<circle cx=\"12\" cy=\"6\" r=\"4\" " OTHER_FILL "/>", "outside the population", NONE);
     panel_begin(out, figure, 0, placed[boxes.count - 1].top + placed[boxes.count - 1].height + 4, NULL, NULL);
     for (size_t b = 0; b < boxes.count; b++) {
         text_printf(out, "<rect x=\"%d\" y=\"%g\" width=\"%d\" height=\"%g\" rx=\"6\" %s/>", BOX_LEFT, placed[b].top,
@@ -78,7 +102,9 @@ void chart_diagram(Text *out, const Figure *figure, Names boxes, const double *i
     double lane = BOX_RIGHT + LABEL_ROOM + BEND;
     for (size_t a = 0; a < figure->rows.count; a++) {
         text_printf(out, "<g data-row=\"%zu\">", a);
-        if (placed[arrows[a].from].straight == a)
+        if (is_open(arrows[a]))
+            draw_open(out, arrows[a], figure->rows.labels[a], placed);
+        else if (placed[arrows[a].from].straight == a)
             draw_straight(out, arrows[a], figure->rows.labels[a], placed);
         else
             draw_routed(out, arrows[a], figure->rows.labels[a], placed, lane += spacing);

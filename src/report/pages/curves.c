@@ -44,9 +44,11 @@ Query query_all(Context *ctx, const Results *results, MeasureId measure) {
     return query;
 }
 
-// One measure of one infection, compartment or flow.
+// One measure of one infection, compartment or flow, or a named measure.
 typedef struct {
-    const struct Wording *wording;
+    MeasureId measure;
+    const char *name, *title;
+    Unit unit;
     const Subject *subject;
 } Topic;
 
@@ -112,13 +114,13 @@ static void begin_section(Curves *curves, const char *heading, size_t percent, s
 // Names the view's choices, and gives the words and the sides that all its figures share.
 static Figure describe(const Curves *curves, Topic topic, const char *ending) {
     Context *ctx = curves->page->ctx;
-    const Measure *measure = &MEASURES[topic.wording->measure];
+    const Measure *measure = &MEASURES[topic.measure];
     const Subject *subject = topic.subject;
-    const char *title = string_format(ctx, topic.wording->title, subject->part);
+    const char *title = topic.title;
     Names about = {0};
-    add_row(ctx, &about, NAMES("measure", measure->name));
+    add_row(ctx, &about, NAMES("measure", topic.name));
     view_choice(curves->page, "measure", title);
-    if (measure->per != PER_ARM) {
+    if (measure->per != PER_ARM && measure->per != PER_NAMED) {
         view_choice(curves->page, "infection", infection_words(subject));
         add_row(ctx, &about, NAMES("infection", subject->infection));
         title = string_format(ctx, measure->is_mean ? "%s of %s" : "%s (%s)", title, infection_words(subject));
@@ -129,7 +131,7 @@ static Figure describe(const Curves *curves, Topic topic, const char *ending) {
                     about,
                     .rows = side_of("arm", curves->arms),
                     .columns = curves->time,
-                    .unit = topic.wording->unit,
+                    .unit = topic.unit,
                     .across = "time (years)"};
 }
 
@@ -140,7 +142,7 @@ static double *read_topic(const Curves *curves, Topic topic, size_t dimension, S
     Context *ctx = curves->page->ctx;
     size_t times = curves->times.count;
     double *values = NEW(ctx, double, (levels.count * arms * times));
-    Query query = {curves->results, topic.wording->measure,
+    Query query = {curves->results, topic.measure,
                    grouping_new(ctx, &curves->results->dimensions, &dimension, dimension != NONE, NULL),
                    .times = curves->times.of, .time_count = times};
     for (size_t arm = 0; arm < arms; arm++) {
@@ -185,7 +187,7 @@ static void add_interventions(Page *page, const Results *results) {
     for (size_t i = 0; i < results->interventions.count; i++) {
         const char *label = results->interventions.of[i];
         add_row(ctx, &cells,
-                NAMES(results_short_name(label), string_copy(ctx, label, strcspn(label, ".")),
+                NAMES(results_short_name(label), results_first_name(ctx, label),
                       readable(ctx, results->intervention_starts[i], SHOW_EXACT),
                       readable(ctx, results->intervention_ends[i], SHOW_EXACT)));
     }
@@ -204,7 +206,8 @@ static void add_overall(Curves *curves) {
         figure.subtitle = "In the whole population, by arm.";
         figure.values = read_topic(curves, *topic, NONE, sample_evenly(page->ctx, 1, 1), curves->arms.count, false);
         chart_lines(&page->view, &figure, curves->guides);
-        if (MEASURES[topic->wording->measure].per == PER_INFECTION) add_reduction(curves, figure);
+        Per per = MEASURES[topic->measure].per;
+        if (per == PER_INFECTION || per == PER_NAMED) add_reduction(curves, figure);
         view_end(page);
     }
     add_interventions(page, curves->results);
@@ -251,13 +254,13 @@ static void add_ages(Curves *curves) {
     const Dimension *dimension = &curves->results->dimensions.of[age];
     Sample bands = sample_evenly(page->ctx, dimension->levels.count, MOST_BANDS);
     size_t maps = 0;
-    for (size_t i = 0; i < curves->topic_count; i++) maps += MEASURES[curves->topics[i].wording->measure].is_mean;
+    for (size_t i = 0; i < curves->topic_count; i++) maps += MEASURES[curves->topics[i].measure].is_mean;
     begin_section(curves, "By age and time", 79, maps * bands.count * curves->arms.count, MOST_TIMES / 4 + 1);
     Names arms = curves->arms;
     while (arms.count > 1 && arms.count * bands.count * curves->times.count > MOST_CELLS) arms.count--;
     if (arms.count < curves->arms.count) page_say(page, "note", "Only the first %zu arms are drawn here.", arms.count);
     for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
-        if (!MEASURES[topic->wording->measure].is_mean || !view_begin(page)) continue;
+        if (!MEASURES[topic->measure].is_mean || !view_begin(page)) continue;
         Figure figure = describe(curves, *topic, ", by age and time");
         figure.panels = side_of("arm", arms);
         figure.rows = sample_levels(page->ctx, dimension, bands, &figure);
@@ -269,14 +272,39 @@ static void add_ages(Curves *curves) {
     section_end(page);
 }
 
+static void add_topics(Curves *curves, const struct Wording *wording) {
+    Context *ctx = curves->page->ctx;
+    if (!worth_showing(ctx, curves->results, wording->measure)) return;
+    Query query = query_all(ctx, curves->results, wording->measure);
+    for (const Subject *subject = query.subjects; subject != PAST(query.subjects, query.subject_count); subject++)
+        APPEND(ctx, curves->topics, curves->topic_count,
+               (Topic){query.measure, query.name, string_format(ctx, wording->title, subject->part), wording->unit,
+                       subject});
+}
+
+// The reader chooses a measure by its title, so one that another has too gains its name.
+static void add_named_topics(Curves *curves) {
+    Context *ctx = curves->page->ctx;
+    const Results *results = curves->results;
+    for (size_t m = 0; m < results->items[PER_NAMED].count; m++) {
+        Topic topic = {results_named_id(results, m), results->items[PER_NAMED].of[m], .title = results->titles.of[m]};
+        bool shared = false;
+        for (size_t k = 0; k < results->titles.count; k++)
+            shared |= k != m && !strcmp(results->titles.of[k], topic.title);
+        for (size_t k = 0; k < COUNT_OF(WORDINGS); k++) shared |= !strcmp(WORDINGS[k].title, topic.title);
+        if (shared) topic.title = string_format(ctx, "%s (%s)", topic.title, topic.name);
+        topic.unit = PLAIN_UNIT(topic.name);
+        Subject subject = {.items = context_copy(ctx, &m, 1, sizeof m), .count = 1};
+        topic.subject = context_copy(ctx, &subject, 1, sizeof subject);
+        APPEND(ctx, curves->topics, curves->topic_count, topic);
+    }
+}
+
 void run_add_curves(Page *page, const Results *results) {
-    Context *ctx = page->ctx;
-    Curves curves = {page, results, drawn_arms(results), .guides = mark_interventions(ctx, results)};
+    Curves curves = {page, results, drawn_arms(results), .guides = mark_interventions(page->ctx, results)};
     for (const struct Wording *wording = WORDINGS; wording < WORDINGS + COUNT_OF(WORDINGS); wording++) {
-        if (!worth_showing(ctx, results, wording->measure)) continue;
-        Query query = query_all(ctx, results, wording->measure);
-        for (size_t s = 0; s < query.subject_count; s++)
-            APPEND(ctx, curves.topics, curves.topic_count, (Topic){wording, &query.subjects[s]});
+        add_topics(&curves, wording);
+        if (wording->measure == PREVALENCE) add_named_topics(&curves);
     }
     add_overall(&curves);
     if (results->dimensions.count) add_breakdowns(&curves);

@@ -76,6 +76,36 @@ static void add_table(Page *page, const Query *query, const Subject *subject) {
                cells);
 }
 
+static void add_named(Page *page, const Results *results) {
+    Context *ctx = page->ctx;
+    Query query = query_at_end(ctx, results, INCIDENCE);
+    Names cells = {0};
+    for (size_t m = 0; m < results->items[PER_NAMED].count; m++)
+        for (size_t arm = 0; arm < results->arms.count; arm++) {
+            query.measure = results_named_id(results, m);
+            const Subject subject = {.items = &m, .count = 1};
+            double value = *query_values(ctx, &query, query.measure, arm, &subject);
+            add_row(ctx, &cells,
+                    NAMES(results->titles.of[m], results->arms.of[arm],
+                          readable(ctx, value, MEASURES[query.measure].show),
+                          readable(ctx, effect_of(ctx, &query, arm, &subject).reduction, SHOW_CHANGE)));
+        }
+    view_table(page, string_format(ctx, "The scenario's own measures, at time %.10g", results->times[*query.times]),
+               NAMES("Measure", "Arm", "Value", "Reduction"), cells);
+}
+
+static void add_triggers(Page *page, const Results *results) {
+    Context *ctx = page->ctx;
+    Names cells = {0};
+    for (size_t i = 0; i < results->triggers.count; i++) {
+        double time = results->trigger_times[i];
+        add_row(ctx, &cells,
+                NAMES(results_short_name(results->triggers.of[i]), results_first_name(ctx, results->triggers.of[i]),
+                      isnan(time) ? "never" : string_format(ctx, "%.8g", time)));
+    }
+    view_table(page, "Interventions that wait for a condition", NAMES("Intervention", "Arm", "Started"), cells);
+}
+
 void run_add_finding(Page *page, const Results *results) {
     Query query = query_at_end(page->ctx, results, INCIDENCE);
     size_t compared = 0;
@@ -90,6 +120,14 @@ void run_add_finding(Page *page, const Results *results) {
         if (!view_begin(page)) continue;
         if (query.subject_count > 1) view_choice(page, "infection", infection_words(&query.subjects[s]));
         add_table(page, &query, &query.subjects[s]);
+        view_end(page);
+    }
+    if (results->items[PER_NAMED].count && view_begin(page)) {
+        add_named(page, results);
+        view_end(page);
+    }
+    if (results->triggers.count && view_begin(page)) {
+        add_triggers(page, results);
         view_end(page);
     }
     section_end(page);

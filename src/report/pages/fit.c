@@ -35,7 +35,8 @@ static void add_estimates(Page *page, const FitResult *fit) {
 }
 
 // Up to `most` of the `count` observations from `first` on.
-static Figure describe_target(Context *ctx, const FitResult *fit, size_t first, size_t count, size_t most) {
+static Figure describe_target(Context *ctx, const FitResult *fit, Names titles, size_t first, size_t count,
+                              size_t most) {
     static const char *const columns[FIT_COLUMNS] = {"observed", "fitted", "observed_lower", "observed_upper"};
     const double *sources[FIT_COLUMNS] = {fit->observed, fit->fitted, fit->observed_lower, fit->observed_upper};
     Sample sample = sample_evenly(ctx, count, most);
@@ -47,7 +48,7 @@ static Figure describe_target(Context *ctx, const FitResult *fit, size_t first, 
     }
     const char *measure = fit->measures.of[first];
     Unit unit = unit_of(measure);
-    Figure figure = {string_format(ctx, "%s: %s", fit->targets.of[first], measure),
+    Figure figure = {string_format(ctx, "%s: %s", fit->targets.of[first], titles.of[first]),
                      sample.count < count
                          ? string_format(ctx, "Thinned to %zu of the %zu observations.", sample.count, count)
                          : string_format(ctx, "%s.", counted(ctx, count, "observation", "observations")),
@@ -60,14 +61,14 @@ static Figure describe_target(Context *ctx, const FitResult *fit, size_t first, 
     return figure;
 }
 
-static void add_targets(Page *page, const FitResult *fit) {
+static void add_targets(Page *page, const FitResult *fit, Names titles) {
     section_begin(page, "Observed and fitted", 80);
     for (size_t first = 0, end = 0; first < fit->observations.count; first = end) {
         while (end < fit->observations.count && !strcmp(fit->targets.of[end], fit->targets.of[first])) end++;
         if (!view_begin(page)) continue;
-        Figure figure = describe_target(page->ctx, fit, first, end - first, MOST_INTERVALS);
+        Figure figure = describe_target(page->ctx, fit, titles, first, end - first, MOST_INTERVALS);
         chart_intervals(&page->view, &figure);
-        figure = describe_target(page->ctx, fit, first, end - first, MOST_POINTS);
+        figure = describe_target(page->ctx, fit, titles, first, end - first, MOST_POINTS);
         figure.title = string_format(page->ctx, "%s, fitted against observed", figure.title);
         if (end - first > 1) chart_scatter(&page->view, &figure);
         view_end(page);
@@ -114,7 +115,7 @@ bool fit_page(Page *page, Store *store) {
              fit.arm, readable(ctx, fit.log_likelihood, SHOW_NUMBER),
              readable(ctx, fit.start_log_likelihood, SHOW_NUMBER));
     add_estimates(page, &fit);
-    add_targets(page, &fit);
+    add_targets(page, &fit, measure_titles(ctx, store, fit.measures));
     section_begin(page, "Profiles", 100);
     if (!fit.profile_value) page_say(page, "note", "Fit with --profile to get profiles and 95%% limits.");
     text_add(&page->html, "<div class=\"gallery\">");

@@ -23,6 +23,8 @@ static inline Names drawn_arms(const Results *results) {
 
 // The unit of a measure, or of "reduction". Any other name gets a plain number.
 Unit unit_of(const char *measure);
+// For each measure in a fit or a sweep, the title that its scenario gives it, or else its name.
+Names measure_titles(Context *ctx, Store *store, Names measures);
 // A measure for every infection, compartment or flow, with the sum of infections first where there is one.
 Query query_all(Context *ctx, const Results *results, MeasureId measure);
 // The same, at the last time alone.

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+static size_t box_at(const size_t *box_of, double end) { return end == OUTSIDE ? NONE : box_of[(size_t)end]; }
+
 static void add_diagram(Page *page, const Results *results, size_t infection) {
     Context *ctx = page->ctx;
     Names compartments = results->items[PER_COMPARTMENT];
@@ -23,8 +25,8 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
     for (const Subject *flow = query.subjects; flow != PAST(query.subjects, query.subject_count); flow++) {
         size_t f = flow->items[0];
         if (results->owner[PER_FLOW][f] != infection) continue;
-        arrows[flows.count] = (Arrow){box_of[(size_t)results->flow_from[f]], box_of[(size_t)results->flow_to[f]],
-                                      results->flow_transmits[f] != 0};
+        arrows[flows.count] = (Arrow){box_at(box_of, results->flow_from[f]), box_at(box_of, results->flow_to[f]),
+                                      results->flow_infects[f] != 0};
         for (size_t arm = 0; arm < arms.count; arm++)
             people[flows.count * arms.count + arm] = *query_values(ctx, &query, CUMULATIVE_FLOW, arm, flow);
         names_add(ctx, &flows, flow->part);

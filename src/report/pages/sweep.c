@@ -6,20 +6,20 @@
 
 enum { MOST_BARS = 40 };
 
-static const char *axis_title(Context *ctx, const char *measure) {
+static const char *axis_title(Context *ctx, const char *measure, const char *title) {
     Unit unit = unit_of(measure);
-    if (!unit.words[0] || string_alike(measure, "reduction")) return unit.words[0] ? unit.words : measure;
+    if (!unit.words[0] || string_alike(measure, "reduction")) return unit.words[0] ? unit.words : title;
     return string_format(ctx, "%s (%s)", measure, unit.words);
 }
 
-static void add_summary(Page *page, const Draws *draws, const SweepSummary *summary) {
+static void add_summary(Page *page, const Draws *draws, Names titles, const SweepSummary *summary) {
     Context *ctx = page->ctx;
     Names cells = {0};
     for (size_t o = 0; o < draws->outputs.count; o++) {
         double factor = unit_of(draws->measures.of[o]).factor;
         Interval interval = summary->intervals[o];
         add_row(ctx, &cells,
-                NAMES(draws->outputs.of[o], axis_title(ctx, draws->measures.of[o]),
+                NAMES(draws->outputs.of[o], axis_title(ctx, draws->measures.of[o], titles.of[o]),
                       readable(ctx, factor * interval.median, SHOW_NUMBER),
                       readable(ctx, factor * interval.lower, SHOW_NUMBER),
                       readable(ctx, factor * interval.upper, SHOW_NUMBER),
@@ -54,7 +54,7 @@ static void add_tornado(Page *page, const Draws *draws, const double *prcc, Name
                             .values = values, .unit = PLAIN_UNIT(""), .across = "partial rank correlation"});
 }
 
-static void add_output(Page *page, const Draws *draws, const SweepSummary *summary, size_t o) {
+static void add_output(Page *page, const Draws *draws, Names titles, const SweepSummary *summary, size_t o) {
     Context *ctx = page->ctx;
     Names about = NAMES("output", draws->outputs.of[o]);
     if (!summary->counts[o]) {
@@ -68,7 +68,8 @@ static void add_output(Page *page, const Draws *draws, const SweepSummary *summa
     Figure figure = {string_format(ctx, "Distribution of %s", about.of[1]),
                      string_format(ctx, "Over %s%s.", counted(ctx, summary->counts[o] - infinite, "draw", "draws"),
                                    infinite ? string_format(ctx, "; it is infinite in %zu more", infinite) : ""),
-                     about, .unit = unit_of(draws->measures.of[o]), .across = axis_title(ctx, draws->measures.of[o])};
+                     about, .unit = unit_of(draws->measures.of[o]),
+                     .across = axis_title(ctx, draws->measures.of[o], titles.of[o])};
     chart_histogram(&page->view, figure, draws->values + o, draws->count, draws->outputs.count,
                     (Span){"central 95%", interval.lower, interval.upper}, interval.median);
     add_tornado(page, draws, summary->prcc + o * draws->parameters.count, about);
@@ -85,6 +86,7 @@ bool sweep_page(Page *page, Store *store) {
     for (size_t i = 0; i < draws.count * draws.parameters.count; i++)
         if (!store_expect(store, isfinite(draws.inputs[i]), "inputs")) return false;
     SweepSummary summary = sweep_summarise(ctx, &draws);
+    Names titles = measure_titles(ctx, store, draws.measures);
     size_t failed = 0;
     for (size_t row = 0; row < draws.count; row++) failed += draws.failed[row] != 0;
     page_say(page, "lead", "%s of %s.", counted(ctx, draws.count, "draw", "draws"),
@@ -93,14 +95,14 @@ bool sweep_page(Page *page, Store *store) {
         page_say(page, "note", "%s left out.", counted(ctx, failed, "draw failed and is", "draws failed and are"));
     section_begin(page, "Finding", 10);
     if (view_begin(page)) {
-        add_summary(page, &draws, &summary);
+        add_summary(page, &draws, titles, &summary);
         view_end(page);
     }
     section_end(page);
     section_begin(page, "Outputs", 100);
     for (size_t o = 0; o < draws.outputs.count; o++) {
         if (!view_begin(page)) continue;
-        add_output(page, &draws, &summary, o);
+        add_output(page, &draws, titles, &summary, o);
         view_end(page);
     }
     section_end(page);
