@@ -105,7 +105,9 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     for (const Case *other = evaluator->cases; other != PAST(evaluator->cases, evaluator->case_count); other++) {
         if (!other->has_start || other->start_hash != hash || (own->needs_state && !other->needs_state)) continue;
         own->r0 = other->r0;
-        snapshot_copy(&own->equilibrium, &other->equilibrium);
+        // All but the interventions' starts, of which another arm has another number.
+        copy_numbers(own->equilibrium.incidence, other->equilibrium.incidence,
+                     (size_t)(own->equilibrium.started - own->equilibrium.incidence));
         if (own->needs_state)
             copy_numbers(own->state, other->state, solver_start_size(instance->model, own->infection));
         return own->has_start = true;
