@@ -22,15 +22,18 @@ static bool matrix(Context *ctx, void *argument) {
     Clock clock;
     Partnering partnering;
     if (kind == NONE || !call_needs(ctx, request->values, "matrix") || !call_needs(ctx, request->count, "strata") ||
-        !read_moment(ctx, request, &arm, &clock) || !partnering_find(ctx, study_of(request), arm, clock, &partnering))
+        !read_moment(ctx, request, &arm, &clock) ||
+        !partnering_find(ctx, study_of(request), arm, clock, NULL, &partnering))
         return false;
     const Layout *layout = &partnering.model->layout;
-    const double *rows = kind == CHOICE ? partnering.choices : partnering.partnerships;
+    double *row = NEW(ctx, double, layout->strata);
     double *out = NEW(ctx, double, layout->strata * layout->strata);
-    for (size_t s = 0; s < layout->strata; s++)
-        for (size_t j = 0; j < layout->groups; j++)
-            out[layout->reported[s] * layout->strata + layout->reported[partner_stratum(layout, s, j)]] =
-                ratio_or_zero(rows[s * layout->groups + j], kind == CONTACTS ? partnering.people[s] : 1);
+    for (size_t s = 0; s < layout->strata; s++) {
+        (kind == CHOICE ? partnering_choices : partnering_row)(&partnering, s, row);
+        for (size_t j = 0; j < layout->strata; j++)
+            out[layout->reported[s] * layout->strata + layout->reported[j]] =
+                ratio_or_zero(row[j], kind == CONTACTS ? partnering.people[s] : 1);
+    }
     *request->values = out;
     *request->count = layout->strata;
     return true;

@@ -27,7 +27,7 @@ static void write_size(Context *ctx, const Study *study, ArmChoice arms, const S
         size_t arm = arms.of[i / study->infections.count];
         table_text(&table, scenario->arm_names.of[arm]);
         table_text(&table, study->infections.of[i % study->infections.count]);
-        table_text(&table, study->rules[arm].model->name);
+        table_text(&table, mixing_describe(ctx, study->models[arm]));
         table_number(&table, (double)study->models[arm]->intervention_count);
         table_number(&table, (double)model_states(study->models[arm], i % study->infections.count));
         table_number(&table, starts->of[i]->equilibrium.r0);

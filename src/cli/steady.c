@@ -72,7 +72,7 @@ static bool mixing(Context *ctx, const Arguments *arguments) {
     Clock clock;
     return study && option_arm(ctx, study, arguments, OPTION_ARM, &arm) &&
            option_arm(ctx, study, arguments, OPTION_AGAINST, &against) && option_clock(ctx, arguments, &clock) &&
-           mixing_write(ctx, study, arm == NONE ? 0 : arm, against, clock, arguments->options[OPTION_BY],
+           mixing_write(ctx, study, arm == NONE ? 0 : arm, against, clock, NULL, arguments->options[OPTION_BY],
                         arguments->output);
 }
 

@@ -1,13 +1,7 @@
+// Laying out the contacts, and building again what has changed.
 #include "equations/contacts.h"
 
 #include "base/numbers.h"
-
-#include <math.h>
-
-// A piece is a polynomial through this many Chebyshev points, ends included.
-enum { SAMPLES = 9, MOST_HALVINGS = 4, MOST_SAMPLE_BYTES = 600 << 20 };
-static const double PIECE_TOLERANCE = 1e-7;
-static const unsigned MATRIX_ROLES = ROLE_POPULATION | ROLE_SIZES | ROLE_MIXING | ROLE_PAIR_FACTOR;
 
 const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash) {
     for (size_t i = 0; i < known->count; i++)
@@ -15,204 +9,180 @@ const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash
     return NULL;
 }
 
-Contacts *contacts_new(Context *ctx, Instance *instance, const stimix_mixing_model *rule, const KnownMatrices *known,
-                       size_t infection) {
+static Node weight_along(const Flow *flow, size_t type) { return flow->along ? flow->along[type] : NODE_ONE; }
+
+bool same_along(const Model *model, const Flow *a, const Flow *b) {
+    for (size_t t = 0; t < model->type_count; t++)
+        if (weight_along(a, t) != weight_along(b, t)) return false;
+    return true;
+}
+
+// The values that instance_changed would look through, less those with the role `except`. Listing them once is faster.
+static Watch watch_roles(Context *ctx, const Contacts *contacts, unsigned roles, unsigned except) {
+    const Model *model = contacts->instance->model;
+    Watch watch = {0};
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
+        if (use->role & roles && !(use->role & except) &&
+            (use->infection == NONE || use->infection == contacts->infection))
+            APPEND(ctx, watch.nodes, watch.count, use->node);
+    return watch;
+}
+
+// A revision of 0 is before anything was built.
+static bool changed_since(const Values *values, Watch watch, uint64_t revision) {
+    for (size_t i = 0; i < watch.count; i++)
+        if (values->changed[watch.nodes[i]] > revision) return true;
+    return !revision;
+}
+
+static void add_sampled(Context *ctx, Contacts *contacts, struct Sampled sampled) {
+    APPEND(ctx, contacts->sampled, contacts->sampled_count, sampled);
+    contacts->length += sampled.length;
+}
+
+static void add_network(Context *ctx, Contacts *contacts, size_t type) {
+    const Model *model = contacts->instance->model;
+    Market *market = market_new(ctx, contacts->instance, type);
+    Network *network = &contacts->networks[type];
+    size_t size = matrix_size(model);
+    *network = (Network){.market = market,
+                         .matrix = NEW(ctx, double, size),
+                         .mirrored = market->type->across && market->type->balancing != BALANCE_NONE};
+    add_sampled(ctx, contacts,
+                (struct Sampled){network->matrix, network->mirrored ? size / 2 : size, market->clusters});
+    if (market->share) add_sampled(ctx, contacts, (struct Sampled){market->share, model->layout.strata, 1});
+}
+
+static size_t *places_in(Context *ctx, const Instance *instance, Node node, bool partner) {
+    size_t *places = NEW(ctx, size_t, instance->model->layout.strata);
+    instance_offsets(instance, node, partner, 0, instance->model->layout.strata, places);
+    return places;
+}
+
+static Routes find_routes(Context *ctx, Contacts *contacts, const Flow *flow) {
+    const Instance *instance = contacts->instance;
+    const Layout *layout = &instance->model->layout;
+    Routes routes = {.pair_factor = flow->pair_factor};
+    if (flow->pair_factor != NODE_BROKEN) {
+        contacts->has_pair_factors = true;
+        routes.own_at = places_in(ctx, instance, flow->pair_factor, false);
+        routes.partner_at = places_in(ctx, instance, flow->pair_factor, true);
+    }
+    for (size_t t = 0; t < instance->model->type_count; t++) {
+        Route route = {.type = t, .weight = weight_along(flow, t)};
+        if (route.weight == NODE_ZERO) continue;
+        if (route.weight != NODE_ONE) route.weight_at = places_in(ctx, instance, route.weight, false);
+        if (routes.own_at) {
+            route.weighted = NEW(ctx, double, (layout->strata * layout->groups));
+            add_sampled(ctx, contacts,
+                        (struct Sampled){route.weighted, layout->strata * layout->groups, layout->groups});
+        }
+        APPEND(ctx, routes.of, routes.count, route);
+    }
+    return routes;
+}
+
+Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *known, size_t infection) {
     const Model *model = instance->model;
     const Infection *of = &model->infections[infection];
-    size_t size = matrix_size(&model->layout);
     Contacts *contacts = NEW(ctx, Contacts, 1);
     *contacts = (Contacts){.known = known,
                            .instance = instance,
-                           .rule = rule,
                            .infection = infection,
-                           .matrix_of = NEW(ctx, size_t, of->flow_count),
-                           .mirrored = model->layout.sides == 2 && model->mixing.balancing != BALANCE_NONE};
-    for (size_t f = 0; f < of->flow_count; f++) contacts->plain += of->flows[f].pair_factor == NODE_BROKEN ? 0 : size;
-    for (size_t f = 0, next = 0; f < of->flow_count; f++) {
-        contacts->matrix_of[f] = of->flows[f].pair_factor == NODE_BROKEN ? contacts->plain : next;
-        next += of->flows[f].pair_factor == NODE_BROKEN ? 0 : size;
-    }
-    contacts->length = contacts->plain + (contacts->mirrored ? size / 2 : size);
-    contacts->matrices = NEW(ctx, double, contacts->plain + size);
+                           .networks = NEW(ctx, Network, model->type_count),
+                           .routes = NEW(ctx, Routes, of->flow_count),
+                           .term = NEW(ctx, double, model->layout.strata),
+                           .by_cluster = NEW(ctx, double, 2 * model->layout.sides * model->clusters.count)};
+    if (!model->type_count) return contacts;
+    contacts->everything = watch_roles(ctx, contacts, MATRIX_ROLES, 0);
+    contacts->sizes = watch_roles(ctx, contacts, ROLE_POPULATION | ROLE_SIZES, 0);
+    contacts->preferences = watch_roles(ctx, contacts, ROLE_MIXING, ROLE_OFFERS);
+    for (size_t t = 0; t < model->type_count; t++) add_network(ctx, contacts, t);
+    for (size_t f = 0; f < of->flow_count; f++)
+        if (of->flows[f].transmits) contacts->routes[f] = find_routes(ctx, contacts, &of->flows[f]);
     return contacts;
 }
 
-static void weigh_pairs(Context *ctx, const Contacts *contacts, Node factor, double *weighted) {
-    const Instance *instance = contacts->instance;
-    const Layout *layout = &instance->model->layout;
-    const double *plain = contacts->matrices + contacts->plain;
-    size_t n = layout->groups;
-    size_t *own = NEW(ctx, size_t, layout->strata);
-    size_t *theirs = NEW(ctx, size_t, layout->strata);
-    instance_offsets(instance, factor, false, 0, layout->strata, own);
-    instance_offsets(instance, factor, true, 0, layout->strata, theirs);
-    for (size_t s = 0; s < layout->strata; s++) {
-        const size_t *partners = theirs + partner_stratum(layout, s, 0);
-        for (size_t j = 0; j < n; j++)
-            weighted[s * n + j] = plain[s * n + j] * instance->values->of[factor][own[s] + partners[j]];
+static void weigh_pairs(const Contacts *contacts, const Routes *routes, const Route *route) {
+    const Model *model = contacts->instance->model;
+    const Network *network = &contacts->networks[route->type];
+    const double *share = network->market->share;
+    const size_t *cluster = model->clusters.of;
+    size_t n = model->layout.groups;
+    for (size_t s = 0; s < model->layout.strata; s++) {
+        size_t first = partner_side(network->market->type, s >= n) * n;
+        const size_t *partner_at = routes->partner_at + first;
+        const double *factors = contacts->instance->values->of[routes->pair_factor] + routes->own_at[s];
+        const double *plain = network->matrix + cluster[s] * model->clusters.count;
+        double *row = route->weighted + s * n;
+        if (share)
+            for (size_t j = 0; j < n; j++)
+                row[j] = plain[cluster[j]] * share[s] * share[first + j] * factors[partner_at[j]];
+        else
+            for (size_t j = 0; j < n; j++) row[j] = plain[j] * factors[partner_at[j]];
     }
+}
+
+static void update_routes(const Contacts *contacts, const Routes *routes) {
+    const Values *values = contacts->instance->values;
+    for (const Route *route = routes->of; routes->own_at && route != PAST(routes->of, routes->count); route++)
+        if (contacts->networks[route->type].built > contacts->built ||
+            values->changed[routes->pair_factor] > contacts->built)
+            weigh_pairs(contacts, routes, route);
+}
+
+// `known` is its W, if that was built before.
+static bool update_network(Context *ctx, const Contacts *contacts, Network *network, const double *known) {
+    const Values *values = contacts->instance->values;
+    const Market *market = network->market;
+    bool new_preferences = changed_since(values, contacts->preferences, network->built);
+    if (!new_preferences && values->changed[market->type->partner_rate] <= network->built &&
+        !changed_since(values, contacts->sizes, network->built))
+        return true;
+    network->built = 0;
+    market_read_offers(market);
+    if (known) {
+        copy_numbers(network->matrix, known, matrix_size(contacts->instance->model));
+    } else {
+        if (changed_since(values, contacts->preferences, network->preferences_read)) {
+            network->preferences_read = 0;
+            if (!market_read_preferences(ctx, market)) return false;
+            network->preferences_read = values->revision;
+        }
+        if (!market_choose(ctx, market, network->matrix) || !market_balance(ctx, market, network->matrix)) return false;
+    }
+    network->built = values->revision;
+    return true;
 }
 
 static bool rebuild(Context *ctx, void *argument) {
     Contacts *contacts = argument;
-    const Instance *instance = contacts->instance;
-    const Infection *infection = &instance->model->infections[contacts->infection];
-    contacts->built = 0;
-    const struct KnownMatrix *known = known_matrix(contacts->known, mixing_hash(instance, contacts->rule));
-    if (known && known->partnerships)
-        copy_numbers(contacts->matrices + contacts->plain, known->partnerships, matrix_size(&instance->model->layout));
-    else if (!mixing_partnerships(ctx, instance, contacts->rule, contacts->matrices + contacts->plain))
-        return false;
-    Mark mark = context_mark(ctx);
-    for (size_t f = 0; f < infection->flow_count; f++)
-        if (infection->flows[f].pair_factor != NODE_BROKEN)
-            weigh_pairs(ctx, contacts, infection->flows[f].pair_factor, contacts->matrices + contacts->matrix_of[f]);
-    context_release(ctx, mark);
-    contacts->built = instance->values->revision;
+    const Model *model = contacts->instance->model;
+    // Only the first matrices are likely to be known, and a hash at every change would cost more than it saves.
+    const struct KnownMatrix *known =
+        contacts->known ? known_matrix(contacts->known, mixing_hash(contacts->instance)) : NULL;
+    contacts->known = NULL;
+    for (size_t t = 0; t < model->type_count; t++)
+        if (!update_network(ctx, contacts, &contacts->networks[t],
+                            known && known->partnerships ? known->partnerships + t * matrix_size(model) : NULL)) {
+            contacts->built = 0;
+            return false;
+        }
+    for (size_t f = 0; contacts->has_pair_factors && f < model->infections[contacts->infection].flow_count; f++)
+        update_routes(contacts, &contacts->routes[f]);
+    contacts->built = contacts->instance->values->revision;
     return true;
 }
 
-static double sample_position(size_t k) { return 0.5 - 0.5 * cos(M_PI * (double)k / (SAMPLES - 1)); }
-static double sample_weight(size_t k) { return (k % 2 ? -1 : 1) * (k == 0 || k == SAMPLES - 1 ? 0.5 : 1); }
-
-// The barycentric form of the polynomial.
-static void interpolate(Contacts *contacts, double time) {
-    double position = (time - contacts->piece_start) / (contacts->piece_end - contacts->piece_start);
-    double factors[SAMPLES];
-    const double *samples[SAMPLES];
-    double total = 0;
-    for (size_t k = 0; k < SAMPLES; k++) {
-        double distance = position - sample_position(k);
-        total += factors[k] = sample_weight(k) / (fabs(distance) < 1e-100 ? 1e-100 : distance);
-        samples[k] = contacts->samples + k * contacts->length;
-    }
-    for (size_t k = 0; k < SAMPLES; k++) factors[k] /= total;
-    linear_combination(contacts->matrices, factors, samples, SAMPLES, contacts->length);
-    contacts->piece_time = time;
-    contacts->built = 0;
-}
-
 bool contacts_update(Context *ctx, Contacts *contacts) {
-    double time = contacts->instance->values->clock.time;
-    if (contacts->on_piece && time != contacts->piece_time) interpolate(contacts, time);
-    if (contacts->on_piece ||
-        instance_changed(contacts->instance, MATRIX_ROLES, contacts->infection) <= contacts->built)
-        return true;
+    const Values *values = contacts->instance->values;
+    if (contacts->on_piece && values->clock.time != contacts->piece_time)
+        contacts_interpolate(contacts, values->clock.time);
+    if (contacts->on_piece || !changed_since(values, contacts->everything, contacts->built)) return true;
     // This may be inside an integrator's step, which must not be jumped out of.
     return context_catch(ctx, rebuild, contacts);
 }
 
-// The two highest Chebyshev coefficients tell the error. Each row is judged by its sum, and each entry by itself
-// unless it is a negligible part of its row.
-static bool piece_is_accurate(const Contacts *contacts) {
-    size_t n = contacts->instance->model->layout.groups;
-    double second_highest[SAMPLES];
-    for (size_t k = 0; k < SAMPLES; k++) second_highest[k] = sample_weight(k) * (1 - 2 * sample_position(k));
-    for (size_t row = 0; row < contacts->length; row += n) {
-        double row_sum = sum_of(contacts->samples + SAMPLES / 2 * contacts->length + row, n);
-        for (size_t entry = row; entry < row + n; entry++) {
-            double last = 0;
-            double before = 0;
-            double size = 0;
-            for (size_t k = 0; k < SAMPLES; k++) {
-                double value = contacts->samples[k * contacts->length + entry];
-                last += sample_weight(k) * value;
-                before += second_highest[k] * value;
-                size += value;
-            }
-            // Coefficients of a smooth function fall fast, so the one before the last counts for a tenth.
-            if (fabs(last) + 0.1 * fabs(before) > PIECE_TOLERANCE * (size + 1e-6 * row_sum)) return false;
-        }
-    }
-    return true;
-}
-
-static bool move_to(Context *ctx, Contacts *contacts, double stretch_start, double time) {
-    return instance_update(ctx, contacts->instance, (Clock){true, stretch_start, time});
-}
-
-bool contacts_begin_piece(Context *ctx, Contacts *contacts, double stretch_start, double from, double *to) {
-    if (!move_to(ctx, contacts, stretch_start, from)) return false;
-    uint64_t before = contacts->instance->values->revision;
-    if (!move_to(ctx, contacts, stretch_start, from + 0.382 * (*to - from)) ||
-        !move_to(ctx, contacts, stretch_start, *to))
-        return false;
-    if (instance_changed(contacts->instance, MATRIX_ROLES, contacts->infection) <= before ||
-        contacts->length > MOST_SAMPLE_BYTES / sizeof(double) / SAMPLES)
-        return true;
-    if (!contacts->samples) contacts->samples = NEW(ctx, double, SAMPLES * contacts->length);
-    // A kink, as in `minimum` balancing, fits no polynomial. The matrix is then built at every call, for a short piece.
-    double shortest = fmax((*to - stretch_start) / (1 << MOST_HALVINGS), 100 * SAME_TIME);
-    double end = from + fmin(*to - from, contacts->piece_length > 0 && from > stretch_start ? 2 * contacts->piece_length
-                                                                                            : INFINITY);
-    for (;;) {
-        if (end > *to - shortest / 2) end = *to;
-        for (size_t k = 0; k < SAMPLES; k++) {
-            if (!move_to(ctx, contacts, stretch_start, from + sample_position(k) * (end - from)) ||
-                !contacts_update(ctx, contacts))
-                return false;
-            copy_numbers(contacts->samples + k * contacts->length, contacts->matrices, contacts->length);
-        }
-        contacts->on_piece = piece_is_accurate(contacts);
-        if (contacts->on_piece || end - from < 1.5 * shortest) break;
-        end = from + (end - from) / 2;
-    }
-    contacts->piece_start = from;
-    contacts->piece_end = contacts->piece_time = *to = end;
-    contacts->piece_length = end - from;
-    return true;
-}
-
-void contacts_end_piece(Contacts *contacts) { contacts->on_piece = false; }
-
-// Four rows at a time: along them for the first sex, and down them for the second, so each entry is loaded once.
-INLINED void multiply_rows(const double *rows, size_t count, size_t n, const double *x, const double *x_of_rows,
-                           double *out_of_rows, double *out) {
-    Lanes sums[4] = {{0}};
-    double own[4] = {0};
-    for (size_t r = 0; out && r < count; r++) own[r] = x_of_rows[r];
-    size_t j = 0;
-    for (; j + LANES <= n; j += LANES) {
-        Lanes across = LANES_OF(x + j);
-        Lanes down = out ? LANES_OF(out + j) : across;
-        for (size_t r = 0; r < count; r++) {
-            Lanes entries = LANES_OF(rows + r * n + j);
-            sums[r] += entries * across;
-            down += entries * own[r];
-        }
-        if (out) LANES_AT(out + j) = down;
-    }
-    for (size_t r = 0; r < count; r++) {
-        double sum = LANES_SUM(sums[r]);
-        for (size_t k = j; k < n; k++) {
-            sum += rows[r * n + k] * x[k];
-            if (out) out[k] += rows[r * n + k] * own[r];
-        }
-        out_of_rows[r] = sum;
-    }
-}
-
-VECTORISED static void multiply_mirrored(const double *block, size_t n, const double *x, double *out) {
-    double *second = out + n;
-    zero_numbers(second, n);
-    size_t i = 0;
-    for (; i + 4 <= n; i += 4) multiply_rows(block + i * n, 4, n, x + n, x + i, out + i, second);
-    for (; i < n; i++) multiply_rows(block + i * n, 1, n, x + n, x + i, out + i, second);
-}
-
-VECTORISED static void multiply_block(const double *block, size_t n, const double *x, double *out) {
-    size_t i = 0;
-    for (; i + 4 <= n; i += 4) multiply_rows(block + i * n, 4, n, x, NULL, out + i, NULL);
-    for (; i < n; i++) multiply_rows(block + i * n, 1, n, x, NULL, out + i, NULL);
-}
-
-void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out) {
-    const Layout *layout = &contacts->instance->model->layout;
-    const double *matrix = contacts->matrices + contacts->matrix_of[flow];
-    size_t n = layout->groups;
-    if (contacts->mirrored && contacts->matrix_of[flow] == contacts->plain)
-        multiply_mirrored(matrix, n, x, out);
-    else
-        for (size_t first = 0; first < layout->strata; first += n)
-            multiply_block(matrix + first * n, n, x + partner_stratum(layout, first, 0), out + first);
+const double *contacts_partnerships(Context *ctx, Contacts *contacts, size_t type) {
+    return contacts_update(ctx, contacts) ? contacts->networks[type].matrix : NULL;
 }

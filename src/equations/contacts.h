@@ -1,4 +1,4 @@
-// The partnerships that one infection travels along, kept up to date as interventions change them.
+// The partnerships that one infection travels along, kept up to date as interventions and the state change them.
 #ifndef STIMIX_EQUATIONS_CONTACTS_H
 #define STIMIX_EQUATIONS_CONTACTS_H
 
@@ -8,43 +8,85 @@
 typedef struct {
     struct KnownMatrix {
         uint64_t hash;
-        const double *partnerships; // NULL if it was not kept
+        const double *partnerships; // for each type in turn; NULL if it was not kept
     } * of;
     size_t count;
 } KnownMatrices;
 
 const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash);
 
+// Values whose changes matter to something.
 typedef struct {
-    const KnownMatrices *known;
+    Node *nodes;
+    size_t count;
+} Watch;
+
+// The partnerships of one type.
+typedef struct {
+    Market *market;
+    double *matrix;            // W among clusters
+    bool mirrored;             // a balanced W between two sexes, so its first block serves for both
+    uint64_t preferences_read; // the revision of the values when they last were
+    uint64_t built;            // and when W was
+} Network;
+
+// One type of partnership, as one flow travels along it.
+typedef struct {
+    size_t type;
+    Node weight;
+    size_t *weight_at; // by stratum; NULL if the weight is 1
+    double *weighted;  // W b as [stratum][partner's group]; NULL with no pair factor
+} Route;
+
+typedef struct {
+    Route *of;
+    size_t count;
+    Node pair_factor;
+    size_t *own_at, *partner_at; // by stratum: its place in the pair factor
+} Routes;
+
+typedef struct {
+    const KnownMatrices *known; // NULL once anything has been built
     Instance *instance;
-    const stimix_mixing_model *rule;
     size_t infection;
-    bool mirrored;     // two sexes and a balanced W, so its first block serves for both
-    double *matrices;  // W b for each flow that has a pair factor, then W
-    size_t *matrix_of; // by flow: where its matrix starts
-    size_t plain;      // where W starts
-    size_t length;     // how much of `matrices` the products read
-    uint64_t built;    // the revision of the values that they were built from
-    // While the mixing moves, a polynomial in time stands in for building it at every call.
+    Network *networks; // by type
+    Routes *routes;    // by flow
+    bool has_pair_factors;
+    Watch everything, sizes, preferences;
+    uint64_t built; // the revision of the values that all this was built from
+    double *term, *by_cluster;
+    // While the mixing moves with time alone, a polynomial stands in for building it at every call.
+    struct Sampled {
+        double *numbers;
+        size_t length, row;
+    } * sampled; // all that the products read
+    size_t sampled_count, length;
     double *samples;
     double piece_start, piece_end, piece_time, piece_length;
     bool on_piece;
 } Contacts;
 
-Contacts *contacts_new(Context *ctx, Instance *instance, const stimix_mixing_model *rule, const KnownMatrices *known,
-                       size_t infection);
+// The roles of the values that the contacts are built from.
+enum { MATRIX_ROLES = ROLE_POPULATION | ROLE_SIZES | ROLE_MIXING | ROLE_PAIR_FACTOR };
+
+Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *known, size_t infection);
 // Follows the instance, which is already at its new moment.
 bool contacts_update(Context *ctx, Contacts *contacts);
+// All of one type's W among clusters, at the instance's moment. NULL on error. Not for use on a piece.
+const double *contacts_partnerships(Context *ctx, Contacts *contacts, size_t type);
+
+// Neither product allocates, and `out` must not be `x`.
+// out_i = the sum over the flow's types of along_i sum_j W_ij b_ij x_j
+void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out);
+// out_i = sum_j W_ij x_j, for one type or, with NONE, for all.
+void contacts_partners(const Contacts *contacts, size_t type, const double *x, double *out);
+// Whether two flows have the same weight on every type.
+bool same_along(const Model *model, const Flow *a, const Flow *b);
+
 // Prepares for a stretch from `from` in which values move. It may bring `*to` nearer, and leaves the instance at any
 // moment of the stretch. It allocates `samples` if that is NULL.
 bool contacts_begin_piece(Context *ctx, Contacts *contacts, double stretch_start, double from, double *to);
+void contacts_interpolate(Contacts *contacts, double time);
 void contacts_end_piece(Contacts *contacts);
-// All of W, as it was last built.
-static inline const double *contacts_partnerships(const Contacts *contacts) {
-    return contacts->matrices + contacts->plain;
-}
-// out_i = sum_j W_ij b_ij x_j
-void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out);
 
 #endif

@@ -1,4 +1,6 @@
 library_sources += files(
+  'contact_pieces.c',
+  'contact_products.c',
   'contacts.c',
   'derivative.c',
   'events.c',

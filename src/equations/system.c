@@ -69,9 +69,9 @@ static void add_plane(Context *ctx, System *system, size_t l, size_t k) {
                term(layer->ageing, plane_start(system, l, k) - system->layout->others, true));
 }
 
-static bool same_contacts(const Flow *a, const Flow *b) {
+static bool same_contacts(const Model *model, const Flow *a, const Flow *b) {
     if (!a->transmits || a->pair_factor != NODE_BROKEN || b->pair_factor != NODE_BROKEN ||
-        a->source_count != b->source_count)
+        a->source_count != b->source_count || !same_along(model, a, b))
         return false;
     for (size_t s = 0; s < a->source_count; s++)
         if (a->sources[s].compartment != b->sources[s].compartment ||
@@ -90,7 +90,8 @@ static void add_flow(Context *ctx, System *system, size_t f) {
     rates->contact = NEW(ctx, double, strata);
     rates->infectiousness = NEW(ctx, double *, flow->source_count);
     for (size_t s = 0; s < flow->source_count; s++) rates->infectiousness[s] = NEW(ctx, double, strata);
-    while (rates->same_contacts < f && !same_contacts(&system->infection->flows[rates->same_contacts], flow))
+    while (rates->same_contacts < f &&
+           !same_contacts(system->instance->model, &system->infection->flows[rates->same_contacts], flow))
         rates->same_contacts++;
 }
 

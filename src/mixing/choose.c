@@ -5,36 +5,35 @@
 #include <float.h>
 #include <math.h>
 
+// Scratch memory is handed out from a block while that lasts, so that the built-in models never allocate.
 typedef struct {
+    char *block;
+    size_t size, used;
+} Scratch;
+
+enum { SCRATCH_ALIGNMENT = 16 };
+
+typedef struct Host {
     stimix_choosers choosers; // first, so that the callbacks can find the rest
     Context *ctx;
-    const Instance *instance;
-    const stimix_mixing_model *rule;
+    const Market *market;
     size_t side;
+    Preferred *preferred; // by dimension, in the order of choosing
     stimix_table *tables; // by option
-    bool *asked;          // by option; shared by the sides
+    bool *asked;          // by option; shared by the sides, as the scratch is
+    Scratch *scratch;
 } Host;
 
 static const Host *host_of(const stimix_choosers *choosers) { return (const Host *)choosers; }
 
-const char *mixing_moment(Context *ctx, const Instance *instance) {
-    const Model *model = instance->model;
-    if (!instance->values->clock.on) return "";
-    Names active = {0};
-    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
-        Names causes = use->role == ROLE_MIXING ? interventions_acting_on(ctx, model, instance->values, use->node, NULL)
-                                                : (Names){0};
-        for (size_t i = 0; i < causes.count; i++)
-            if (names_find(active, causes.of[i]) == NONE) names_add(ctx, &active, causes.of[i]);
-    }
-    if (!active.count) return "";
-    return string_format(ctx, " at time %.10g, under the intervention '%s'", instance->values->clock.time,
-                         names_join(ctx, active, "' and '"));
+static const char *cluster_name(Context *ctx, const Market *market, size_t side, size_t cluster) {
+    const Model *model = market->instance->model;
+    return stratum_name(ctx, model, model->clusters.first[side * market->clusters + cluster]);
 }
 
 static const stimix_table *find_option(const stimix_choosers *choosers, const char *name) {
     const Host *host = host_of(choosers);
-    const Mixing *mixing = &host->instance->model->mixing;
+    const Mixing *mixing = host->market->type;
     for (size_t i = 0; i < mixing->option_count; i++)
         if (!strcmp(mixing->options[i].name, name)) {
             host->asked[i] = true;
@@ -59,6 +58,13 @@ static bool allocate(Context *ctx, void *argument) {
 }
 
 static void *give_scratch(const stimix_choosers *choosers, size_t count, size_t size) {
+    Scratch *scratch = host_of(choosers)->scratch;
+    size_t bytes = 0;
+    if (!__builtin_mul_overflow(count, size, &bytes) && bytes <= scratch->size - scratch->used) {
+        char *memory = scratch->block + scratch->used;
+        scratch->used += (bytes + SCRATCH_ALIGNMENT - 1) / SCRATCH_ALIGNMENT * SCRATCH_ALIGNMENT;
+        return memset(memory, 0, bytes);
+    }
     Request request = {.count = count, .size = size};
     context_catch(host_of(choosers)->ctx, allocate, &request);
     return request.memory;
@@ -67,17 +73,18 @@ static void *give_scratch(const stimix_choosers *choosers, size_t count, size_t 
 static bool report(Context *ctx, void *argument) {
     const Request *request = argument;
     const Host *host = request->host;
-    const Model *model = host->instance->model;
-    size_t n = model->layout.groups;
-    const char *who = request->group < n
-                          ? string_format(ctx, ", for %s", stratum_name(ctx, model, host->side * n + request->group))
+    const Market *market = host->market;
+    const Mixing *mixing = market->type;
+    const char *name = mixing->rule.model->name;
+    const char *who = request->group < market->clusters
+                          ? string_format(ctx, ", for %s", cluster_name(ctx, market, host->side, request->group))
                           : "";
     // With one setting of its own, that is where the fault lies.
-    Origin origin = model->mixing.option_count == 1 && who[0] ? model->mixing.options[0].origin : model->mixing.origin;
+    Origin origin = mixing->option_count == 1 && who[0] ? mixing->options[0].origin : mixing->origin;
     if (request->is_error)
-        return refuse(ctx, origin, "in the mixing model '%s'%s%s: %s", host->rule->name, who,
-                      mixing_moment(ctx, host->instance), request->why);
-    warn(ctx, origin, "in the mixing model '%s'%s: %s", host->rule->name, who, request->why);
+        return refuse(ctx, origin, "in the mixing model '%s'%s%s: %s", name, who, market_moment(ctx, market),
+                      request->why);
+    warn(ctx, origin, "in the mixing model '%s'%s: %s", name, who, request->why);
     return true;
 }
 
@@ -93,55 +100,90 @@ static void warn_of_input(const stimix_choosers *choosers, size_t group, const c
                       &(Request){.host = host_of(choosers), .group = group, .why = why ? why : ""});
 }
 
-static bool show_dimensions(Host *host) {
-    Context *ctx = host->ctx;
-    const Model *model = host->instance->model;
-    size_t n = model->layout.groups;
-    size_t count = host->choosers.dimension_count = model->dimensions->count + 1 - model->layout.sides;
+static void show_dimensions(Context *ctx, Host *host) {
+    const Market *market = host->market;
+    const Model *model = market->instance->model;
+    size_t n = market->clusters;
+    size_t count = host->choosers.dimension_count = market->type->order_count;
+    const size_t *strata = model->clusters.first + host->side * n;
     const stimix_dimension **shown = NEW(ctx, const stimix_dimension *, count);
+    stimix_dimension *dimensions = NEW(ctx, stimix_dimension, count);
     host->choosers.dimensions = shown;
+    host->preferred = NEW(ctx, Preferred, count);
     for (size_t k = 0; k < count; k++) {
-        size_t d = model->mixing.order[k];
+        size_t d = market->type->order[k];
         const Dimension *own = &model->dimensions->of[d];
-        stimix_dimension *dimension = NEW(ctx, stimix_dimension, 1);
+        Preferred preferred = host->preferred[k] = preference_new(ctx, market, d, strata, n);
         size_t *level = NEW(ctx, size_t, n);
-        *dimension = (stimix_dimension){
-            .name = own->name, .levels = own->levels.count, .labels = own->levels.of, .level = level};
+        dimensions[k] = (stimix_dimension){own->name, own->levels.count,  own->levels.of,   level,
+                                           0,         preferred.reserved, preferred.chance, preferred.weights};
         for (size_t i = n; i--;) {
-            level[i] = model->layout.level[i * model->dimensions->count + d];
-            if (level[i] == 1) dimension->stride = i;
+            level[i] = model->layout.level[strata[i] * model->dimensions->count + d];
+            if (level[i] == 1) dimensions[k].stride = i;
         }
-        if (!preference_evaluate(ctx, host->instance, host->side, d, dimension)) return false;
-        shown[k] = dimension;
+        shown[k] = &dimensions[k];
     }
+}
+
+static void show_options(Context *ctx, Host *host) {
+    const Market *market = host->market;
+    const Mixing *mixing = market->type;
+    size_t n = market->clusters;
+    const size_t *own = market->instance->model->clusters.first + host->side * n;
+    const size_t *theirs = market->instance->model->clusters.first + partner_side(mixing, host->side) * n;
+    host->tables = NEW(ctx, stimix_table, mixing->option_count);
+    for (size_t k = 0; k < mixing->option_count; k++) {
+        size_t *offsets = NEW(ctx, size_t, 2 * n);
+        for (size_t i = 0; i < n; i++) {
+            instance_offsets(market->instance, mixing->options[k].node, false, own[i], 1, offsets + i);
+            instance_offsets(market->instance, mixing->options[k].node, true, theirs[i], 1, offsets + n + i);
+        }
+        host->tables[k] = (stimix_table){NULL, offsets, offsets + n};
+    }
+}
+
+Host *hosts_new(Context *ctx, const Market *market) {
+    const Dimensions *dimensions = market->instance->model->dimensions;
+    Host *hosts = NEW(ctx, Host, market->sides);
+    bool *asked = NEW(ctx, bool, market->type->option_count);
+    Scratch *scratch = NEW(ctx, Scratch, 1);
+    // Two arrays by cluster for each dimension, and a little more.
+    scratch->size = (market->type->order_count + 2) * (market->clusters + 4) * SCRATCH_ALIGNMENT;
+    scratch->block = NEW(ctx, char, scratch->size);
+    for (size_t side = 0; side < market->sides; side++) {
+        hosts[side] = (Host){.choosers = {.groups = market->clusters,
+                                          .offers = market->offers + side * market->clusters,
+                                          .partners = &hosts[partner_side(market->type, side)].choosers,
+                                          .option = find_option,
+                                          .scratch = give_scratch,
+                                          .refuse = refuse_input,
+                                          .warn = warn_of_input},
+                             .market = market,
+                             .side = side,
+                             .asked = asked,
+                             .scratch = scratch};
+        if (market->sides == 2) hosts[side].choosers.sex = dimensions->of[dimensions->sex].levels.of[side];
+        show_options(ctx, &hosts[side]);
+        show_dimensions(ctx, &hosts[side]);
+    }
+    return hosts;
+}
+
+bool market_read_preferences(Context *ctx, const Market *market) {
+    for (size_t side = 0; side < market->sides; side++)
+        for (size_t k = 0; k < market->type->order_count; k++)
+            if (!preference_evaluate(ctx, market, &market->hosts[side].preferred[k])) return false;
     return true;
 }
 
-static bool show_side(Host *host, const double *offers) {
-    Context *ctx = host->ctx;
-    const Instance *instance = host->instance;
-    const Model *model = instance->model;
-    size_t n = model->layout.groups;
-    size_t first = host->side * n;
-    host->choosers = (stimix_choosers){.groups = n,
-                                       .people = instance->people + first,
-                                       .offers = offers + first,
-                                       .option = find_option,
-                                       .scratch = give_scratch,
-                                       .refuse = refuse_input,
-                                       .warn = warn_of_input};
-    if (model->layout.sides == 2)
-        host->choosers.sex = model->dimensions->of[model->dimensions->sex].levels.of[host->side];
-    host->choosers.total_offers = sum_of(offers + first, n);
-    host->tables = NEW(ctx, stimix_table, model->mixing.option_count);
-    for (size_t i = 0; i < model->mixing.option_count; i++) {
-        Node node = model->mixing.options[i].node;
-        size_t *offsets = NEW(ctx, size_t, 2 * n);
-        instance_offsets(instance, node, false, first, n, offsets);
-        instance_offsets(instance, node, true, partner_stratum(&model->layout, first, 0), n, offsets + n);
-        host->tables[i] = (stimix_table){instance->values->of[node], offsets, offsets + n};
-    }
-    return show_dimensions(host);
+static void refresh_host(Context *ctx, Host *host) {
+    const Market *market = host->market;
+    host->ctx = ctx;
+    host->choosers.people =
+        (market->people ? market->people : market->instance->people) + host->side * market->clusters;
+    host->choosers.total_offers = sum_of(host->choosers.offers, market->clusters);
+    for (size_t k = 0; k < market->type->option_count; k++)
+        host->tables[k].values = market->instance->values->of[market->type->options[k].node];
 }
 
 // Returns the first impossible entry, or NONE.
@@ -163,11 +205,12 @@ VECTORISED static size_t normalise_row(double *row, const double *partner_offers
 
 static bool choose_for_side(const Host *host, double *rho) {
     Context *ctx = host->ctx;
-    const Model *model = host->instance->model;
-    size_t n = model->layout.groups;
+    const Market *market = host->market;
+    size_t n = market->clusters;
     size_t errors = ctx->errors;
     zero_numbers(rho, n * n);
-    int status = host->rule->choose(&host->choosers, rho);
+    host->scratch->used = 0;
+    int status = market->type->rule.model->choose(&host->choosers, rho);
     if (status && ctx->errors == errors)
         refuse_input(&host->choosers, STIMIX_NO_GROUP, "it failed, and gave no reason");
     if (ctx->errors > errors) return false;
@@ -178,54 +221,22 @@ static bool choose_for_side(const Host *host, double *rho) {
             &host->choosers, i,
             string_format(ctx, "it returned %s for the partner %s; each entry must be finite and not negative",
                           isnan(rho[i * n + j]) ? "NaN" : string_format(ctx, "%g", rho[i * n + j]),
-                          stratum_name(ctx, model, partner_stratum(&model->layout, host->side * n, j))));
+                          cluster_name(ctx, market, partner_side(market->type, host->side), j)));
     }
     return true;
 }
 
-bool mixing_choose(Context *ctx, const Instance *instance, const stimix_mixing_model *rule, const double *offers,
-                   double *matrix) {
-    const Layout *layout = &instance->model->layout;
-    const Mixing *mixing = &instance->model->mixing;
+bool market_choose(Context *ctx, const Market *market, double *matrix) {
+    const Mixing *mixing = market->type;
     Mark mark = context_mark(ctx);
-    bool *asked = NEW(ctx, bool, mixing->option_count);
-    Host hosts[2];
     bool ok = true;
-    for (size_t side = 0; ok && side < layout->sides; side++) {
-        hosts[side] = (Host){.ctx = ctx, .instance = instance, .rule = rule, .side = side, .asked = asked};
-        ok = show_side(&hosts[side], offers);
-        hosts[side].choosers.partners = &hosts[layout->sides - 1 - side].choosers;
-    }
-    for (size_t side = 0; ok && side < layout->sides; side++)
-        ok = choose_for_side(&hosts[side], matrix + side * layout->groups * layout->groups);
+    for (size_t side = 0; side < market->sides; side++) refresh_host(ctx, &market->hosts[side]);
+    for (size_t side = 0; ok && side < market->sides; side++)
+        ok = choose_for_side(&market->hosts[side], matrix + side * market->clusters * market->clusters);
     for (size_t i = 0; ok && i < mixing->option_count; i++)
-        if (!asked[i])
+        if (!market->hosts->asked[i])
             warn(ctx, mixing->options[i].origin, "'%s' is not used: the mixing model '%s' does not read it",
-                 mixing->options[i].name, rule->name);
-    context_release(ctx, mark);
-    return ok;
-}
-
-void mixing_offers(const Instance *instance, double *offers) {
-    instance_by_stratum(instance, instance->model->mixing.partner_rate, offers);
-    for (size_t s = 0; s < instance->model->layout.strata; s++) offers[s] *= instance->people[s];
-}
-
-uint64_t mixing_hash(const Instance *instance, const stimix_mixing_model *rule) {
-    const Model *model = instance->model;
-    uint64_t parts[] = {(uintptr_t)rule, model->mixing.balancing, model->mixing.toward, model->layout.ages,
-                        model->layout.ageing};
-    uint64_t hash = hash_bytes(instance_hash(instance, ROLE_POPULATION | ROLE_MIXING, NONE), parts, sizeof parts);
-    // Which dimensions `size` counts decides which shares apply, whatever its numbers are.
-    hash = hash_bytes(hash, instance->demography.cell_size, model->layout.sides * model->layout.cells * sizeof(double));
-    return hash_bytes(hash, model->mixing.order, sizeof model->mixing.order);
-}
-
-bool mixing_partnerships(Context *ctx, const Instance *instance, const stimix_mixing_model *rule, double *matrix) {
-    Mark mark = context_mark(ctx);
-    double *offers = NEW(ctx, double, instance->model->layout.strata);
-    mixing_offers(instance, offers);
-    bool ok = mixing_choose(ctx, instance, rule, offers, matrix) && mixing_balance(ctx, instance, offers, matrix);
+                 mixing->options[i].name, mixing->rule.model->name);
     context_release(ctx, mark);
     return ok;
 }

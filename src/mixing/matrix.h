@@ -5,30 +5,65 @@
 #include "model/instance.h"
 #include "stimix/plugin.h"
 
-// A matrix has a row for each stratum, in the layout's order, and a column for each group of possible partners.
-static inline size_t matrix_size(const Layout *layout) { return layout->strata * layout->groups; }
-static inline size_t partner_stratum(const Layout *layout, size_t stratum, size_t column) {
-    return layout->sides == 2 && stratum < layout->groups ? layout->groups + column : column;
+// Where partnerships of one type are formed. It holds all the memory that this needs, so that it can be done often.
+// Its matrices have a row for each cluster of each side, and a column for each cluster of the partners' side.
+typedef struct {
+    const Instance *instance;
+    const Mixing *type;
+    size_t sides, clusters; // the second in one side
+    size_t *rate_at;        // by stratum: its place in the partner rate
+    double *stratum_offers; // P
+    double *share;          // by stratum: its part of its cluster's offers. NULL where every dimension mixes
+    double *offers;         // by cluster
+    double *people;         // by cluster; NULL where every dimension mixes
+    struct Host *hosts;     // by side: what the mixing model is shown
+    double *fitting;        // room for `ipf`
+} Market;
+
+static inline size_t matrix_size(const Model *model) {
+    return model->layout.sides * model->clusters.count * model->clusters.count;
+}
+static inline size_t partner_side(const Mixing *type, size_t side) { return type->across ? 1 - side : side; }
+static inline double market_share(const Market *market, size_t stratum) {
+    return market->share ? market->share[stratum] : 1;
 }
 
-// P, by stratum.
-void mixing_offers(const Instance *instance, double *offers);
+Market *market_new(Context *ctx, const Instance *instance, size_t type);
+// These two follow the instance, and come before the rest.
+void market_read_offers(const Market *market);
+bool market_read_preferences(Context *ctx, const Market *market);
 // Fills `matrix` with rho, the choices.
-bool mixing_choose(Context *ctx, const Instance *instance, const stimix_mixing_model *rule, const double *offers,
-                   double *matrix);
+bool market_choose(Context *ctx, const Market *market, double *matrix);
 // Turns rho into W, the partnerships a year, in place.
-bool mixing_balance(Context *ctx, const Instance *instance, const double *offers, double *matrix);
+bool market_balance(Context *ctx, const Market *market, double *matrix);
+// All four steps. `choices` may be NULL.
+bool market_clear(Context *ctx, const Market *market, double *choices, double *partnerships);
+// theta of the first side.
+double market_theta(const Market *market);
+
+// Adds `factor` times the row of a stratum's cluster to `out`, which is by partner's stratum.
+void market_add_row(const Market *market, const double *matrix, size_t stratum, double factor, double *out);
 // By stratum: how many times its reported rate it has after balancing; 1 if it has none.
-double *mixing_rate_factors(Context *ctx, const Layout *layout, const double *offers, const double *partnerships);
-// All three steps.
-bool mixing_partnerships(Context *ctx, const Instance *instance, const stimix_mixing_model *rule, double *matrix);
+double *market_rate_factors(Context *ctx, const Market *market, const double *partnerships);
 
 // The same for two instances that have the same population and the same partnerships.
-uint64_t mixing_hash(const Instance *instance, const stimix_mixing_model *rule);
+uint64_t mixing_hash(const Instance *instance);
+// " in the type 'x'" where there are types, then " at time T, under the intervention 'x'" while one changes the mixing.
+const char *market_moment(Context *ctx, const Market *market);
 
-// Fills K, R and w of dimension d for one side.
-bool preference_evaluate(Context *ctx, const Instance *instance, size_t side, size_t d, stimix_dimension *dimension);
-// " at time T, under the intervention 'x'" while one changes the mixing; else "".
-const char *mixing_moment(Context *ctx, const Instance *instance);
+// The parts of market_new and market_read_preferences.
+struct Host *hosts_new(Context *ctx, const Market *market);
+
+// K, R and w of one dimension, for some strata as choosers.
+typedef struct {
+    size_t dimension, levels;
+    size_t count;
+    const size_t *strata;
+    size_t *places;                      // [value][chooser]: where its entries start in each of the preference's values
+    double *reserved, *chance, *weights; // as in stimix_dimension
+} Preferred;
+
+Preferred preference_new(Context *ctx, const Market *market, size_t d, const size_t *strata, size_t count);
+bool preference_evaluate(Context *ctx, const Market *market, const Preferred *preferred);
 
 #endif

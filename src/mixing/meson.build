@@ -1,6 +1,7 @@
 library_sources += files(
   'balance.c',
   'choose.c',
+  'market.c',
   'models/affinity.c',
   'models/garnett.c',
   'models/independent.c',

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "mixing/models/models.h"
+#include "scenario/layers.h"
 
 #include <dlfcn.h>
 #include <string.h>
@@ -16,7 +17,7 @@ static const struct {
     {&mixing_independent, "dimensions"}, {&mixing_walker, "dimensions"},
 };
 static const char PLUGIN_SETTINGS[] = "plugin options dimensions order";
-static const char COMMON_SETTINGS[] = "model partner_rate balancing";
+static const char COMMON_SETTINGS[] = "model partner_rate balancing same_sex types";
 
 bool plugins_add(Context *ctx, Plugins *plugins, const stimix_mixing_model *model, const char *from) {
     if (model->version < 1 || model->version > STIMIX_PLUGIN_VERSION)
@@ -58,38 +59,94 @@ static const stimix_mixing_model *find_plugin(Context *ctx, const Setting *group
     return NULL;
 }
 
-MixingRule mixing_rule_of(Context *ctx, const Arm *arm, const Plugins *plugins) {
-    const Setting *group = setting_get(arm->root, "mixing");
+static MixingRule rule_of(Context *ctx, const Setting *group, const Setting *own, const Plugins *plugins) {
     Names names = {0};
     for (size_t i = 0; i < COUNT_OF(BUILT_IN); i++) names_add(ctx, &names, BUILT_IN[i].model->name);
     names_add(ctx, &names, "plugin");
     size_t chosen = setting_choice(ctx, setting_get(group, "model"), names, "mixing model", 0);
     // Proportionate is the default only where nothing speaks of another model.
     Names common = names_split(ctx, COMMON_SETTINGS, ' ');
-    for (size_t i = 0; group && !setting_get(group, "model") && chosen != NONE && i < group->count; i++)
+    for (size_t i = 0; !setting_get(group, "model") && chosen != NONE && i < group->count; i++)
         if (names_find(common, group->items[i]->name) == NONE && !setting_require(ctx, group, "model", "\"walker\""))
             chosen = NONE;
-    if (chosen == NONE) return (MixingRule){0};
+    if (chosen == NONE) return (MixingRule){.group = group, .own = own};
     if (chosen == COUNT_OF(BUILT_IN))
-        return (MixingRule){find_plugin(ctx, group, plugins), names_split(ctx, PLUGIN_SETTINGS, ' ')};
-    return (MixingRule){BUILT_IN[chosen].model, names_split(ctx, BUILT_IN[chosen].settings, ' ')};
+        return (MixingRule){group, own, find_plugin(ctx, group, plugins), names_split(ctx, PLUGIN_SETTINGS, ' ')};
+    return (MixingRule){group, own, BUILT_IN[chosen].model, names_split(ctx, BUILT_IN[chosen].settings, ' ')};
 }
 
-static bool read_by_an_arm(const Scenario *scenario, const MixingRule *rules, size_t owner, const char *name) {
+// A type is laid over `mixing` as an arm would be, and keeps its own name and line for messages.
+static const Setting *lay_over_mixing(Context *ctx, const Arm *arm, const Setting *type) {
+    if (!setting_usable(type)) return type;
+    const Setting *root = layers_place(ctx, arm->root, names_split(ctx, "mixing", '.'), setting_copy(ctx, type));
+    Setting *group = setting_copy(ctx, setting_get(root, "mixing"));
+    setting_remove(group, "types");
+    group->name = type->name;
+    group->origin = type->origin;
+    return group;
+}
+
+MixingRules mixing_rules_of(Context *ctx, const Arm *arm, const Plugins *plugins) {
+    const Setting *group = setting_get(arm->root, "mixing");
+    const Setting *types = setting_get(group, "types");
+    MixingRules rules = {0};
+    if (group && !types) APPEND(ctx, rules.of, rules.count, rule_of(ctx, group, NULL, plugins));
+    if (!types || !setting_require_some(ctx, group, "types", "{ steady = { partner_rate = 0.4; }; }")) return rules;
+    for (size_t t = 0; t < types->count; t++)
+        APPEND(ctx, rules.of, rules.count,
+               rule_of(ctx, lay_over_mixing(ctx, arm, types->items[t]), types->items[t], plugins));
+    return rules;
+}
+
+// A setting that the arm `owner` wrote in `mixing` itself, or in the type that `type` names.
+typedef struct {
+    size_t owner;
+    const char *type;
+    const Setting *setting;
+} Written;
+
+static bool reaches(Written written, const MixingRule *rule) {
+    const char *name = written.setting->name;
+    if (written.type) return rule->own && !strcmp(rule->own->name, written.type);
+    // Groups merge, but a type's own value replaces the one that it inherits.
+    const Field *field = schema_inside(schema_inside(&SCENARIO_FIELD, "mixing"), name);
+    return field->inner || !setting_get(rule->own, name);
+}
+
+static void warn_if_unread(Context *ctx, const Scenario *scenario, const Model *const *models, Written written) {
+    const char *name = written.setting->name;
+    bool common = names_find(names_split(ctx, COMMON_SETTINGS, ' '), name) != NONE;
+    const MixingRule *reached = NULL;
     for (size_t a = 0; a < scenario->arm_names.count; a++)
-        if (scenario->arms[a].extends[owner] && names_find(rules[a].settings, name) != NONE) return true;
-    return false;
+        for (size_t t = 0; scenario->arms[a].extends[written.owner] && t < models[a]->type_count; t++) {
+            const MixingRule *rule = &models[a]->types[t].rule;
+            if (!reaches(written, rule)) continue;
+            if (common || names_find(rule->settings, name) != NONE) return;
+            if (!reached || (a == written.owner && !t)) reached = rule;
+        }
+    if (reached)
+        warn(ctx, written.setting->origin, "'%s' is not used: the mixing model '%s' does not read it", name,
+             reached->model->name);
+    else
+        warn(ctx, written.setting->origin, "'%s' is not used: every type has its own", name);
 }
 
-void mixing_warn_unread(Context *ctx, const Scenario *scenario, const MixingRule *rules) {
-    Names common = names_split(ctx, COMMON_SETTINGS, ' ');
+void mixing_warn_unread(Context *ctx, const Scenario *scenario, const Model *const *models) {
     for (size_t a = 0; a < scenario->arm_names.count; a++) {
         const Setting *group = setting_get(a ? scenario->arms[a].own : scenario->root, "mixing");
-        for (size_t i = 0; group && i < group->count; i++) {
-            const Setting *setting = group->items[i];
-            if (names_find(common, setting->name) == NONE && !read_by_an_arm(scenario, rules, a, setting->name))
-                warn(ctx, setting->origin, "'%s' is not used: the mixing model '%s' does not read it", setting->name,
-                     rules[a].model->name);
-        }
+        const Setting *types = setting_get(group, "types");
+        for (size_t i = 0; group && i < group->count; i++)
+            warn_if_unread(ctx, scenario, models, (Written){a, NULL, group->items[i]});
+        for (size_t t = 0; types && t < types->count; t++)
+            for (size_t i = 0; i < types->items[t]->count; i++)
+                warn_if_unread(ctx, scenario, models, (Written){a, types->items[t]->name, types->items[t]->items[i]});
     }
+}
+
+const char *mixing_describe(Context *ctx, const Model *model) {
+    Names names = {0};
+    for (size_t t = 0; t < model->type_count; t++)
+        if (names_find(names, model->types[t].rule.model->name) == NONE)
+            names_add(ctx, &names, model->types[t].rule.model->name);
+    return names.count ? names_join(ctx, names, "+") : "none";
 }

@@ -2,7 +2,7 @@
 #ifndef STIMIX_MIXING_REGISTRY_H
 #define STIMIX_MIXING_REGISTRY_H
 
-#include "scenario/scenario.h"
+#include "model/model.h"
 #include "stimix/plugin.h"
 
 typedef struct {
@@ -15,13 +15,11 @@ bool plugins_add(Context *ctx, Plugins *plugins, const stimix_mixing_model *mode
 // The library stays loaded for as long as the context lives.
 bool plugins_load(Context *ctx, Plugins *plugins, const char *path);
 
-typedef struct {
-    const stimix_mixing_model *model; // NULL after an error
-    Names settings;                   // of the `mixing` group, that it reads
-} MixingRule;
-
-MixingRule mixing_rule_of(Context *ctx, const Arm *arm, const Plugins *plugins);
-// Warns of settings that no arm's model reads.
-void mixing_warn_unread(Context *ctx, const Scenario *scenario, const MixingRule *rules);
+// One for each type of partnership, and none without `mixing`.
+MixingRules mixing_rules_of(Context *ctx, const Arm *arm, const Plugins *plugins);
+// Warns of settings that no arm's model reads. `models` are by arm.
+void mixing_warn_unread(Context *ctx, const Scenario *scenario, const Model *const *models);
+// The names of an arm's mixing models, joined by "+", or "none".
+const char *mixing_describe(Context *ctx, const Model *model);
 
 #endif

@@ -33,7 +33,15 @@ void declare_parameters(Builder *builder);
 void build_parameters(Builder *builder);
 bool build_layout(Builder *builder);
 void build_population(Builder *builder);
-void build_mixing(Builder *builder, Names settings_read);
+// Finds the types of partnership and the clusters, so that any value can name them.
+void declare_mixing(Builder *builder, MixingRules rules);
+void build_mixing(Builder *builder);
+// Refuses a scenario with no `mixing`. `why` says what needs it, such as "the flow 'infection' transmits".
+bool require_mixing(Builder *builder, Origin origin, const char *why);
+// The type that a name stands for, or NONE after refusing it.
+size_t require_type(Builder *builder, Origin origin, const char *name);
+// `along` may be NULL. Each weight gets its own label.
+void build_along(Builder *builder, const Setting *along, Purpose purpose, Flow *flow);
 void build_infections(Builder *builder);
 void build_vaccines(Builder *builder);
 // Finds each intervention's kind and target. Those on a parameter are then built with it.

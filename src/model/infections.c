@@ -50,7 +50,7 @@ static void build_flow(Builder *builder, Infection *infection, const Setting *gr
                              purpose_in(builder, infection, ROLE_FLOW, RULE_RATE,
                                         string_format(ctx, "the %s of the flow '%s'", rate_name, flow->name)));
     if (!flow->transmits) {
-        setting_forbid(ctx, group, "pair_factor", "it is for a flow with 'transmission' and 'source'");
+        setting_forbid(ctx, group, "pair_factor along", "it is for a flow with 'transmission' and 'source'");
         if (flow->from != NONE && flow->to != NONE)
             infection->imported |= !infection->infected[flow->from] && infection->infected[flow->to];
         return;
@@ -62,6 +62,9 @@ static void build_flow(Builder *builder, Infection *infection, const Setting *gr
                                string_format(ctx, "the pair_factor of the flow '%s'", flow->name));
     pairs.partner_axes = ~OWN_AXES;
     flow->pair_factor = build_value(builder, setting_get(group, "pair_factor"), NODE_BROKEN, pairs);
+    if (require_mixing(builder, group->origin, string_format(ctx, "the flow '%s' transmits", flow->name)))
+        build_along(builder, setting_get(group, "along"), purpose_in(builder, infection, ROLE_FLOW, RULE_RATE, NULL),
+                    flow);
 }
 
 static void build_initial(Builder *builder, Infection *infection, const Setting *initial) {

@@ -5,6 +5,7 @@ library_sources += files(
   'interventions.c',
   'model.c',
   'parameters.c',
+  'partner_types.c',
   'partnering.c',
   'population.c',
   'rules.c',

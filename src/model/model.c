@@ -107,7 +107,7 @@ static void check_sizes(Builder *builder) {
                    model->infections[i].name, model_states(model, i), MAX_STATES);
 }
 
-const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, Names mixing_settings) {
+const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, MixingRules rules) {
     Model *model = NEW(ctx, Model, 1);
     Builder builder = {compiler_new(ctx, &scenario->dimensions), ctx, model, scenario->arms[arm].root, NULL, {0}};
     model->scenario = scenario;
@@ -115,12 +115,13 @@ const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, N
     model->dimensions = &scenario->dimensions;
     model->program = builder.compiler.program;
     if (!build_layout(&builder)) return NULL;
+    declare_mixing(&builder, rules);
     declare_parameters(&builder);
     model->vaccine_names = setting_keys(ctx, setting_get(builder.root, "vaccines"));
     declare_interventions(&builder);
     build_parameters(&builder);
     build_population(&builder);
-    build_mixing(&builder, mixing_settings);
+    build_mixing(&builder);
     build_infections(&builder);
     build_vaccines(&builder);
     build_deliveries(&builder);

@@ -2,6 +2,7 @@
 #ifndef STIMIX_MODEL_MODEL_H
 #define STIMIX_MODEL_MODEL_H
 
+#include "model/partnering.h"
 #include "scenario/program.h"
 #include "scenario/scenario.h"
 
@@ -32,46 +33,12 @@ typedef struct {
 } Population;
 
 typedef struct {
-    Origin origin;
-    Node assortative, matrix, weights; // NODE_BROKEN where none is given
-    struct Offset {
-        long levels; // above one's own
-        Node share;
-    } * offsets;
-    size_t offset_count;
-} Preference;
-
-typedef enum {
-    BALANCE_GEOMETRIC,
-    BALANCE_ARITHMETIC,
-    BALANCE_HARMONIC,
-    BALANCE_MINIMUM,
-    BALANCE_IPF,
-    BALANCE_NONE
-} Balancing;
-
-typedef struct {
-    Origin origin, balancing_origin;
-    Node partner_rate;
-    struct Option {
-        const char *name;
-        Node node;
-        Origin origin;
-    } * options;
-    size_t option_count;
-    Preference preferences[MAX_DIMENSIONS];
-    size_t order[MAX_DIMENSIONS]; // every dimension but sex
-    Balancing balancing;
-    size_t toward; // a side
-    Node weight;
-} Mixing;
-
-typedef struct {
     const char *name;
     size_t from, to;
     bool transmits;
     Node rate;        // or beta
     Node pair_factor; // NODE_BROKEN for none
+    Node *along;      // a weight for each type of partnership; NULL if all are 1
     struct InfectionSource {
         size_t compartment;
         Node infectiousness;
@@ -136,8 +103,9 @@ typedef enum {
     ROLE_VACCINE = 32,
     ROLE_SCHEDULE = 64,
     ROLE_OUTPUT = 128,
-    ROLE_IDLE = 256,  // checked, but read by nothing directly: a setting of another mixing model, say
-    ROLE_SIZES = 512, // the current sizes of an open population
+    ROLE_IDLE = 256,    // checked, but read by nothing directly: a setting of another mixing model, say
+    ROLE_SIZES = 512,   // the current sizes of an open population
+    ROLE_OFFERS = 1024, // with ROLE_MIXING: a partner rate
 } Role;
 
 typedef enum { RULE_FINITE, RULE_YEAR, RULE_NOT_NEGATIVE, RULE_RATE, RULE_PROBABILITY, RULE_CAMPAIGN } Rule;
@@ -165,7 +133,11 @@ typedef struct {
     const Program *program;
     Layout layout;
     Population population;
-    Mixing mixing;
+    bool mixes;       // the scenario has `mixing`
+    Names type_names; // empty without `mixing.types`
+    Mixing *types;    // then `mixing` itself is the one type
+    size_t type_count;
+    Clusters clusters;
     Names parameter_names, infection_names, vaccine_names;
     Parameter *parameters;
     Infection *infections;
@@ -181,9 +153,8 @@ typedef struct {
     size_t use_count;
 } Model;
 
-// `mixing_settings` names those that the arm's mixing model reads. After errors the result is NULL, or a model whose
-// values can be checked but which must not be solved.
-const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, Names mixing_settings);
+// After errors the result is NULL, or a model whose values can be checked but which must not be solved.
+const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, MixingRules rules);
 // Whether some vaccinated people of a side are, or become, unprotected.
 bool model_has_unprotected(const Model *model, size_t side);
 size_t model_statuses(const Model *model, size_t side);

@@ -7,76 +7,122 @@
 
 enum { PAIRS_LISTED = 3 };
 
-bool partnering_find(Context *ctx, const Study *study, size_t arm, Clock clock, Partnering *partnering) {
+static size_t find_type(Context *ctx, const Model *model, const char *name) {
+    if (model->type_names.count) return names_require(ctx, NOWHERE, model->type_names, name, "partnership type");
+    refuse(ctx, NOWHERE, "unknown partnership type '%s': the arm '%s' has no mixing.types", name, model->arm->name);
+    return NONE;
+}
+
+bool partnering_find(Context *ctx, const Study *study, size_t arm, Clock clock, const char *type,
+                     Partnering *partnering) {
     const Model *model = study->models[arm];
-    size_t size = matrix_size(&model->layout);
+    *partnering = (Partnering){.model = model};
+    if (!model->mixes)
+        return refuse(ctx, NOWHERE, "the arm '%s' has no 'mixing', so there are no partnerships to show",
+                      model->arm->name);
+    size_t only = type ? find_type(ctx, model, type) : NONE;
+    if (type && only == NONE) return false;
     Instance *instance = instance_new(ctx, model);
-    *partnering = (Partnering){model, instance->demography.size, NEW(ctx, double, model->layout.strata),
-                               NEW(ctx, double, size), NEW(ctx, double, size)};
     // The study has given the warnings already.
     bool quiet = ctx->quiet;
     ctx->quiet = true;
     bool ok = instance_update(ctx, instance, clock);
-    if (ok) mixing_offers(instance, partnering->offers);
-    ok = ok && mixing_choose(ctx, instance, study->rules[arm].model, partnering->offers, partnering->choices);
-    copy_numbers(partnering->partnerships, partnering->choices, size);
-    ok = ok && mixing_balance(ctx, instance, partnering->offers, partnering->partnerships);
+    partnering->people = instance->people;
+    for (size_t t = 0; ok && t < model->type_count; t++) {
+        if (type && t != only) continue;
+        struct Cleared cleared = {market_new(ctx, instance, t), NEW(ctx, double, matrix_size(model)),
+                                  NEW(ctx, double, matrix_size(model))};
+        ok = market_clear(ctx, cleared.market, cleared.choices, cleared.partnerships);
+        APPEND(ctx, partnering->types, partnering->count, cleared);
+    }
     ctx->quiet = quiet;
     return ok;
 }
 
-static double *sum_matrix(Context *ctx, const Partnering *partnering, const Grouping *grouping, const double *matrix) {
+void partnering_row(const Partnering *partnering, size_t stratum, double *row) {
+    zero_numbers(row, partnering->model->layout.strata);
+    for (const struct Cleared *type = partnering->types; type != PAST(partnering->types, partnering->count); type++)
+        market_add_row(type->market, type->partnerships, stratum, market_share(type->market, stratum), row);
+}
+
+static double rate_of(const Market *market, size_t stratum) {
+    return market->instance->values->of[market->type->partner_rate][market->rate_at[stratum]];
+}
+
+void partnering_choices(const Partnering *partnering, size_t stratum, double *row) {
+    double total = 0;
+    for (size_t t = 0; t < partnering->count; t++) total += rate_of(partnering->types[t].market, stratum);
+    zero_numbers(row, partnering->model->layout.strata);
+    for (const struct Cleared *type = partnering->types; type != PAST(partnering->types, partnering->count); type++)
+        market_add_row(type->market, type->choices, stratum,
+                       total > 0 ? rate_of(type->market, stratum) / total : 1 / (double)partnering->count, row);
+}
+
+// W, or else the demand, in which each chooser counts by its offers.
+static double *sum_matrix(Context *ctx, const Partnering *partnering, const Grouping *grouping, bool demand) {
     double *sums = NEW(ctx, double, grouping->count * grouping->count);
-    grouping_add_matrix(ctx, &partnering->model->layout, grouping, grouping, matrix, sums);
+    for (const struct Cleared *type = partnering->types; type != PAST(partnering->types, partnering->count); type++)
+        grouping_add_matrix(ctx, type->market, grouping, grouping, demand ? type->choices : type->partnerships,
+                            demand ? type->market->stratum_offers : NULL, sums);
     return sums;
 }
 
 typedef struct {
+    const Partnering *own;
     const Grouping *grouping;
     double *demand, *partnerships, *reference; // [chooser][partner]
-    double *offers;                            // [side][group]
-    double totals[2];                          // by side
-    size_t sides;
-    size_t sex_position; // in the grouping, or NONE
+    double *offers;                            // [type][side][group]
+    double *totals;                            // [type][side]
+    size_t sex_position;                       // in the grouping, or NONE
+    bool reaches[2];                           // whether some type has partners of one's own sex, and of the other
 } Sums;
 
-// Each chooser counts by its offers, so `own->choices` becomes the demand.
-static Sums sum_up(Context *ctx, Partnering *own, const Grouping *grouping) {
+static void note_reach(Sums *sums, const Partnering *partnering) {
+    for (size_t t = 0; t < partnering->count; t++) sums->reaches[partnering->types[t].market->type->across] = true;
+}
+
+static Sums sum_up(Context *ctx, const Partnering *own, const Grouping *grouping) {
     const Layout *layout = &own->model->layout;
-    Sums sums = {.grouping = grouping,
-                 .offers = NEW(ctx, double, 2 * grouping->count),
-                 .sides = layout->sides,
+    Sums sums = {.own = own,
+                 .grouping = grouping,
+                 .demand = sum_matrix(ctx, own, grouping, true),
+                 .partnerships = sum_matrix(ctx, own, grouping, false),
+                 .offers = NEW(ctx, double, 2 * own->count * grouping->count),
+                 .totals = NEW(ctx, double, 2 * own->count),
                  .sex_position = NONE};
     for (size_t i = 0; i < grouping->by_count; i++)
         if (grouping->by[i] == grouping->dimensions->sex) sums.sex_position = i;
-    for (size_t s = 0; s < layout->strata; s++) {
-        double *row = own->choices + s * layout->groups;
-        scale_into(row, own->offers[s], row, layout->groups);
-        sums.offers[s / layout->groups * grouping->count + grouping->group_of[layout->reported[s]]] += own->offers[s];
-        sums.totals[s / layout->groups] += own->offers[s];
-    }
-    sums.demand = sum_matrix(ctx, own, grouping, own->choices);
-    sums.partnerships = sum_matrix(ctx, own, grouping, own->partnerships);
+    for (size_t t = 0; t < own->count; t++)
+        for (size_t s = 0; s < layout->strata; s++) {
+            size_t part = 2 * t + s / layout->groups;
+            double offer = own->types[t].market->stratum_offers[s];
+            sums.offers[part * grouping->count + grouping->group_of[layout->reported[s]]] += offer;
+            sums.totals[part] += offer;
+        }
+    note_reach(&sums, own);
     return sums;
 }
 
 static bool can_partner(const Sums *sums, size_t chooser, size_t partner) {
-    return sums->sex_position == NONE || grouping_level(sums->grouping, chooser, sums->sex_position) !=
-                                             grouping_level(sums->grouping, partner, sums->sex_position);
+    return sums->sex_position == NONE || sums->reaches[grouping_level(sums->grouping, chooser, sums->sex_position) !=
+                                                       grouping_level(sums->grouping, partner, sums->sex_position)];
 }
 
 static void write_pair(const Sums *sums, size_t chooser, size_t partner, Table *table) {
     size_t count = sums->grouping->count;
     size_t pair = chooser * count + partner;
+    double offered = 0;
     double by_chance = 0;
-    for (size_t side = 0; side < sums->sides; side++) {
-        size_t other = sums->sides - 1 - side;
-        by_chance += sums->offers[side * count + chooser] *
-                     ratio_or_zero(sums->offers[other * count + partner], sums->totals[other]);
-    }
+    for (size_t t = 0; t < sums->own->count; t++)
+        for (size_t side = 0; side < sums->own->model->layout.sides; side++) {
+            size_t other = 2 * t + partner_side(sums->own->types[t].market->type, side);
+            double offer = sums->offers[(2 * t + side) * count + chooser];
+            offered += offer;
+            by_chance += offer * ratio_or_zero(sums->offers[other * count + partner], sums->totals[other]);
+        }
     grouping_add_cells(sums->grouping, chooser, table);
     grouping_add_cells(sums->grouping, partner, table);
-    table_number(table, ratio_or_zero(sums->demand[pair], sums->offers[chooser] + sums->offers[count + chooser]));
+    table_number(table, ratio_or_zero(sums->demand[pair], offered));
     table_number(table, sums->partnerships[pair]);
     table_number(table, ratio_or_zero(sums->demand[pair], by_chance));
     if (!sums->reference) return;
@@ -84,9 +130,12 @@ static void write_pair(const Sums *sums, size_t chooser, size_t partner, Table *
     table_number(table, sums->reference[pair] > 0 ? sums->partnerships[pair] / sums->reference[pair] : NAN);
 }
 
-static void note_balancing(Context *ctx, const Partnering *own, Output output) {
-    const Layout *layout = &own->model->layout;
-    double *moved = mixing_rate_factors(ctx, layout, own->offers, own->partnerships);
+static void note_balancing(Context *ctx, const struct Cleared *type, const char *lead, Output output) {
+    const Model *model = type->market->instance->model;
+    const Layout *layout = &model->layout;
+    const Setting *named = type->market->type->rule.own;
+    const char *which = named ? string_format(ctx, " of the type '%s'", named->name) : "";
+    double *moved = market_rate_factors(ctx, type->market, type->partnerships);
     size_t least = 0;
     size_t most = 0;
     for (size_t s = 0; s < layout->strata; s++) {
@@ -94,11 +143,10 @@ static void note_balancing(Context *ctx, const Partnering *own, Output output) {
         if (moved[s] > moved[most]) most = s;
     }
     if (moved[most] - moved[least] < 1e-9 && fabs(moved[most] - 1) < 1e-9)
-        output_note(ctx, output, "\nBalancing leaves the reported partner rates as they are.");
+        output_note(ctx, output, "%sBalancing leaves the reported partner rates%s as they are.", lead, which);
     else
-        output_note(ctx, output, "\nBalancing multiplies the reported partner rates by %.3g (%s) to %.3g (%s).",
-                    moved[least], stratum_name(ctx, own->model, least), moved[most],
-                    stratum_name(ctx, own->model, most));
+        output_note(ctx, output, "%sBalancing multiplies the reported partner rates%s by %.3g (%s) to %.3g (%s).", lead,
+                    which, moved[least], stratum_name(ctx, model, least), moved[most], stratum_name(ctx, model, most));
 }
 
 // Newman's coefficient: 0 for proportionate mixing, and 1 for like with like alone.
@@ -110,16 +158,21 @@ static void note_assortativity(Context *ctx, const Partnering *own, size_t d, Ou
     double *partners = NEW(ctx, double, levels);
     double total = 0;
     double alike = 0;
-    for (size_t i = 0; i < layout->groups; i++)
-        for (size_t j = 0; j < layout->groups; j++) {
-            size_t own_level = layout->level[i * dimensions->count + d];
+    double *row = NEW(ctx, double, layout->strata);
+    for (size_t i = 0; i < layout->strata; i++) {
+        size_t own_level = layout->level[i * dimensions->count + d];
+        bool first_side = i < layout->groups;
+        partnering_row(own, i, row);
+        for (size_t j = 0; j < layout->strata; j++) {
             size_t their_level = layout->level[j * dimensions->count + d];
-            double formed = own->partnerships[i * layout->groups + j];
+            // Each partnership counts once: from the first sex, or half from each end within one sex.
+            double formed = row[j] * (first_side == (j < layout->groups) ? 0.5 : first_side);
             choosers[own_level] += formed;
             partners[their_level] += formed;
             alike += own_level == their_level ? formed : 0;
             total += formed;
         }
+    }
     double observed = ratio_or_zero(alike, total);
     double expected = ratio_or_zero(dot_product(choosers, partners, levels), total * total);
     output_note(ctx, output,
@@ -159,10 +212,17 @@ static void note_difference(Context *ctx, const Partnering *own, const Partnerin
     double moved = 0;
     double total = 0;
     double own_total = 0;
-    for (size_t entry = 0; entry < matrix_size(&own->model->layout); entry++) {
-        moved += fabs(own->partnerships[entry] - other->partnerships[entry]) / 2;
-        total += other->partnerships[entry];
-        own_total += own->partnerships[entry];
+    size_t strata = own->model->layout.strata;
+    double *row = NEW(ctx, double, strata);
+    double *reference = NEW(ctx, double, strata);
+    for (size_t i = 0; i < strata; i++) {
+        partnering_row(own, i, row);
+        partnering_row(other, i, reference);
+        for (size_t j = 0; j < strata; j++) {
+            moved += fabs(row[j] - reference[j]) / 2;
+            total += reference[j];
+            own_total += row[j];
+        }
     }
     output_note(ctx, output,
                 "\nFrom '%s' to '%s', %.2f%% of all partnerships move between pairs of strata, and their total changes "
@@ -173,14 +233,15 @@ static void note_difference(Context *ctx, const Partnering *own, const Partnerin
     note_largest_changes(ctx, sums, -1, output);
 }
 
-bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, Clock clock, Names by, Output output) {
+bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, Clock clock, const char *type, Names by,
+                  Output output) {
     const Dimensions *dimensions = &study->scenario->dimensions;
     Grouping grouping;
     Partnering own;
     Partnering other;
     if (!grouping_named(ctx, dimensions, by.count ? by : dimensions_names(ctx, dimensions), NOWHERE, NULL, &grouping) ||
-        !partnering_find(ctx, study, arm, clock, &own) ||
-        (against != NONE && !partnering_find(ctx, study, against, clock, &other)))
+        !partnering_find(ctx, study, arm, clock, type, &own) ||
+        (against != NONE && !partnering_find(ctx, study, against, clock, type, &other)))
         return false;
     Sums sums = sum_up(ctx, &own, &grouping);
     Table table = table_new(ctx, output);
@@ -190,7 +251,8 @@ bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, 
     table_column(&table, "partnerships", SHOW_PEOPLE);
     table_column(&table, "homophily", SHOW_RATIO);
     if (against != NONE) {
-        sums.reference = sum_matrix(ctx, &other, &grouping, other.partnerships);
+        sums.reference = sum_matrix(ctx, &other, &grouping, false);
+        note_reach(&sums, &other);
         table_column(&table, "reference", SHOW_PEOPLE);
         table_column(&table, "ratio", SHOW_RATIO);
     }
@@ -199,7 +261,7 @@ bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, 
             if (can_partner(&sums, chooser, partner)) write_pair(&sums, chooser, partner, &table);
     table_end(&table);
     if (output.csv) return true;
-    note_balancing(ctx, &own, output);
+    for (size_t t = 0; t < own.count; t++) note_balancing(ctx, &own.types[t], t ? "" : "\n", output);
     for (size_t d = 0; d < dimensions->count; d++)
         if (d != dimensions->sex) note_assortativity(ctx, &own, d, output);
     if (against != NONE) note_difference(ctx, &own, &other, &sums, output);

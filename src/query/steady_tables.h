@@ -21,11 +21,21 @@ bool threshold_write(Context *ctx, const Study *study, ArmChoice arms, Threshold
 typedef struct {
     const Model *model;
     const double *people;
-    double *offers, *choices, *partnerships;
+    struct Cleared {
+        const Market *market;
+        double *choices, *partnerships;
+    } * types;
+    size_t count;
 } Partnering;
 
-bool partnering_find(Context *ctx, const Study *study, size_t arm, Clock clock, Partnering *partnering);
+// `type` names one, or is NULL for all.
+bool partnering_find(Context *ctx, const Study *study, size_t arm, Clock clock, const char *type,
+                     Partnering *partnering);
+// One stratum's row of W or of rho, by partner's stratum. Each type counts in rho by the chooser's rate of it.
+void partnering_row(const Partnering *partnering, size_t stratum, double *row);
+void partnering_choices(const Partnering *partnering, size_t stratum, double *row);
 // `by` empty is every dimension. `against` is an arm, or NONE.
-bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, Clock clock, Names by, Output output);
+bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, Clock clock, const char *type, Names by,
+                  Output output);
 
 #endif

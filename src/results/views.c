@@ -6,24 +6,46 @@
 enum { MOST_VIEW_GROUPS = 128 };
 
 // Rows are summed first, which vectorises, and only the sums are spread over the partners' groups.
-void grouping_add_matrix(Context *ctx, const Layout *layout, const Grouping *choosers, const Grouping *partners,
-                         const double *matrix, double *out) {
+void grouping_add_matrix(Context *ctx, const Market *market, const Grouping *choosers, const Grouping *partners,
+                         const double *matrix, const double *weights, double *out) {
+    const Layout *layout = &market->instance->model->layout;
+    const size_t *cluster = market->instance->model->clusters.of;
     size_t n = layout->groups;
-    double *sum = NEW(ctx, double, n);
-    for (size_t first = 0; first < layout->strata; first += n) {
-        const size_t *reported = layout->reported + partner_stratum(layout, first, 0);
+    double *sum = NEW(ctx, double, market->clusters);
+    for (size_t side = 0; side < layout->sides; side++) {
+        size_t theirs = partner_side(market->type, side) * n;
         for (size_t group = 0; group < choosers->count; group++) {
             bool any = false;
-            for (size_t s = first; s < first + n; s++) {
+            for (size_t s = side * n; s < (side + 1) * n; s++) {
                 if (choosers->group_of[layout->reported[s]] != group) continue;
-                if (!any) zero_numbers(sum, n);
-                add_scaled(sum, 1, matrix + s * n, n);
+                if (!any) zero_numbers(sum, market->clusters);
+                add_scaled(sum, weights ? weights[s] : market_share(market, s), matrix + cluster[s] * market->clusters,
+                           market->clusters);
                 any = true;
             }
             for (size_t j = 0; any && j < n; j++)
-                out[group * partners->count + partners->group_of[reported[j]]] += sum[j];
+                out[group * partners->count + partners->group_of[layout->reported[theirs + j]]] +=
+                    sum[cluster[j]] * market_share(market, theirs + j);
         }
     }
+}
+
+static const char *type_label(const Model *model, size_t type) {
+    return model->type_names.count ? model->type_names.of[type] : "partnerships";
+}
+
+static void list_types(Context *ctx, MixingViews *views, const Model *const *models, const size_t *arms, size_t count) {
+    bool plain = true;
+    for (size_t a = 0; a < count; a++)
+        for (size_t t = 0; t < models[arms[a]]->type_count; t++) {
+            const Model *model = models[arms[a]];
+            views->mixes = true;
+            plain &= !model->type_names.count && (model->types[t].across || model->layout.sides == 1);
+            if (names_find(views->types, type_label(model, t)) == NONE)
+                names_add(ctx, &views->types, type_label(model, t));
+        }
+    if (plain) views->types = (Names){0};
+    views->same_sex = NEW(ctx, double, (count * views->types.count));
 }
 
 // `by` holds the view's dimensions from its second place on, so that sex can go before them.
@@ -35,6 +57,8 @@ static void add_view(Context *ctx, MixingViews *views, const Dimensions *dimensi
     if (view.columns.count > MOST_VIEW_GROUPS) return;
     view.rows = grouping_new(ctx, dimensions, by + 1 - sexes, count + sexes, NULL);
     view.partnerships = NEW(ctx, double, (arms * view.rows.count * view.columns.count));
+    if (views->types.count)
+        view.by_type = NEW(ctx, double, (arms * views->types.count * view.rows.count * view.columns.count));
     for (size_t group = 0; group < view.rows.count; group++)
         names_add(ctx, &view.choosers, grouping_label(ctx, &view.rows, group));
     for (size_t group = 0; group < view.columns.count; group++)
@@ -45,6 +69,8 @@ static void add_view(Context *ctx, MixingViews *views, const Dimensions *dimensi
 MixingViews *views_new(Context *ctx, const Model *const *models, const size_t *arms, size_t count) {
     const Dimensions *dimensions = models[arms[0]]->dimensions;
     MixingViews *views = NEW(ctx, MixingViews, 1);
+    list_types(ctx, views, models, arms, count);
+    if (!views->mixes) return views;
     size_t all[MAX_DIMENSIONS + 1];
     size_t others = 0;
     for (size_t d = 0; d < dimensions->count; d++) {
@@ -57,10 +83,20 @@ MixingViews *views_new(Context *ctx, const Model *const *models, const size_t *a
 }
 
 bool views_record(Context *ctx, const MixingViews *views, size_t arm, Contacts *contacts) {
-    for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++)
-        grouping_add_matrix(ctx, &contacts->instance->model->layout, &view->rows, &view->columns,
-                            contacts_partnerships(contacts),
-                            view->partnerships + arm * view->rows.count * view->columns.count);
+    const Model *model = contacts->instance->model;
+    for (size_t t = 0; views->count && t < model->type_count; t++) {
+        const double *matrix = contacts_partnerships(ctx, contacts, t);
+        if (!matrix) return false;
+        size_t slot = arm * views->types.count + names_find(views->types, type_label(model, t));
+        if (views->types.count) views->same_sex[slot] = model->layout.sides == 2 && !model->types[t].across;
+        for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
+            size_t cells = view->rows.count * view->columns.count;
+            double *total = view->partnerships + arm * cells;
+            double *own = view->by_type ? view->by_type + slot * cells : total;
+            grouping_add_matrix(ctx, contacts->networks[t].market, &view->rows, &view->columns, matrix, NULL, own);
+            if (own != total) add_numbers(total, own, cells);
+        }
+    }
     return true;
 }
 
@@ -70,6 +106,12 @@ static const char *view_name(Context *ctx, const char *part, const char *dimensi
 }
 
 void views_write(Context *ctx, const MixingViews *views, Store *store) {
+    if (!views->mixes) store_note_text(store, "/", "mixing", "none");
+    if (views->count && views->types.count) {
+        store_put_labels(store, "stimix_type", views->types, "type of partnership");
+        store_put_array(store, "stimix_same_sex", "arm stimix_type", views->same_sex, "1",
+                        "whether partners are of one's own sex");
+    }
     for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
         const char *choosers = view_name(ctx, "chooser", view->dimension);
         const char *partners = view_name(ctx, "partner", view->dimension);
@@ -78,18 +120,31 @@ void views_write(Context *ctx, const MixingViews *views, Store *store) {
         store_put_array(store, view_name(ctx, "partnerships", view->dimension),
                         string_format(ctx, "arm %s %s", choosers, partners), view->partnerships, "1/year",
                         "partnerships formed a year, at the last time");
+        if (view->by_type)
+            store_put_array(store, view_name(ctx, "type_partnerships", view->dimension),
+                            string_format(ctx, "arm stimix_type %s %s", choosers, partners), view->by_type, "1/year",
+                            "partnerships of each type formed a year, at the last time");
     }
 }
 
 const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms) {
     MixingViews *views = NEW(ctx, MixingViews, 1);
+    views->mixes = strcmp(store_noted_text(store, "/", "mixing"), "none") != 0;
+    if (store_has(store, "stimix_type")) {
+        views->types = store_labels(store, "stimix_type");
+        views->same_sex = store_array(store, "stimix_same_sex", &(size_t){arms * views->types.count});
+    }
     for (size_t d = 0; d <= dimensions->count; d++) {
         MixingView view = {.dimension = d < dimensions->count ? dimensions->of[d].name : ""};
         const char *name = view_name(ctx, "partnerships", view.dimension);
         if (!store_has(store, name)) continue;
         view.choosers = store_labels(store, view_name(ctx, "chooser", view.dimension));
         view.partners = store_labels(store, view_name(ctx, "partner", view.dimension));
-        view.partnerships = store_array(store, name, &(size_t){arms * view.choosers.count * view.partners.count});
+        size_t count = arms * view.choosers.count * view.partners.count;
+        view.partnerships = store_array(store, name, &(size_t){count});
+        if (views->types.count)
+            view.by_type = store_array(store, view_name(ctx, "type_partnerships", view.dimension),
+                                       &(size_t){count * views->types.count});
         APPEND(ctx, views->of, views->count, view);
     }
     return store_sound(store) ? views : NULL;

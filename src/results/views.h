@@ -12,12 +12,16 @@ typedef struct {
     Names choosers;        // every partner's label, for each sex in turn
     Names partners;
     double *partnerships;   // [arm][chooser][partner]
+    double *by_type;        // [arm][type][chooser][partner]; NULL if `types` is empty
     Grouping rows, columns; // only while a run fills it
 } MixingView;
 
 typedef struct MixingViews {
     MixingView *of;
     size_t count;
+    bool mixes;       // some arm has `mixing`
+    Names types;      // of every arm; empty if each has just one, with the other sex where there are two
+    double *same_sex; // [arm][type]: 1 or 0
 } MixingViews;
 
 // Empty views, for the `count` models that `arms` picks.
@@ -28,8 +32,9 @@ void views_write(Context *ctx, const MixingViews *views, Store *store);
 // NULL if the file is damaged.
 const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms);
 
-// Sums a mixing matrix into out[chooser's group][partner's group].
-void grouping_add_matrix(Context *ctx, const Layout *layout, const Grouping *choosers, const Grouping *partners,
-                         const double *matrix, double *out);
+// Adds a market's matrix to out[chooser's group][partner's group]. Each stratum has its cluster's row times its weight,
+// which is its share of the cluster's offers if `weights` is NULL.
+void grouping_add_matrix(Context *ctx, const Market *market, const Grouping *choosers, const Grouping *partners,
+                         const double *matrix, const double *weights, double *out);
 
 #endif

@@ -23,31 +23,26 @@ static const Field POPULATION[] = {
     IS("size", VALUE),
     IS("exit_rate", VALUE),
     MAP("dimensions", GROUP("", IS("levels", NAMES), IS("shares", VALUES), IS("turnover", VALUE), IS("bands", NUMBERS),
-                            IS("step", NUMBER), IS("ageing", TEXT))),
+                            IS("step", NUMBER), IS("ageing", TEXT), IS("mixes", FLAG))),
     {0},
 };
 
-static const Field MIXING[] = {
-    IS("model", TEXT),
-    IS("partner_rate", VALUE),
-    IS("assortative", VALUE),
-    IS("within", VALUE),
-    IS("between", VALUE),
-    IS("affinity", VALUE),
-    IS("matrix", VALUE),
-    IS("order", NAMES),
-    IS("plugin", TEXT),
-    {"options", FIELD_MAP, &ANY_VALUE},
-    MAP("dimensions", GROUP("", IS("assortative", VALUE), IS("matrix", VALUE), IS("weights", VALUE),
-                            IS("older", VALUES), IS("younger", VALUES))),
-    GROUP("balancing", IS("method", TEXT), IS("toward", NAME), IS("weight", VALUE)),
-    {0},
-};
+// What `mixing` holds, and each of its types may lay over it.
+#define MIXING_FIELDS                                                                                                  \
+    IS("model", TEXT), IS("partner_rate", VALUE), IS("assortative", VALUE), IS("within", VALUE), IS("between", VALUE), \
+        IS("affinity", VALUE), IS("matrix", VALUE), IS("order", NAMES), IS("plugin", TEXT), IS("same_sex", FLAG),      \
+        {"options", FIELD_MAP, &ANY_VALUE},                                                                            \
+        MAP("dimensions", GROUP("", IS("assortative", VALUE), IS("matrix", VALUE), IS("weights", VALUE),               \
+                                IS("older", VALUES), IS("younger", VALUES))),                                          \
+        GROUP("balancing", IS("method", TEXT), IS("toward", NAME), IS("weight", VALUE))
+
+static const Field MIXING[] = {MIXING_FIELDS, MAP("types", GROUP("", MIXING_FIELDS)), {0}};
 
 static const Field INFECTION =
     GROUP("", IS("compartments", NAMES), IS("infected", NAMES), {"initial", FIELD_MAP_OR_NAMES, &ANY_VALUE},
           MAP("flows", GROUP("", IS("from", NAME), IS("to", NAME), IS("rate", VALUE), IS("transmission", VALUE),
-                             {"source", FIELD_MAP_OR_NAMES, &ANY_VALUE}, IS("pair_factor", VALUE))));
+                             {"source", FIELD_MAP_OR_NAMES, &ANY_VALUE}, IS("pair_factor", VALUE),
+                             {"along", FIELD_MAP_OR_NAMES, &ANY_VALUE})));
 
 static const Field VACCINE = GROUP("", IS("take", VALUE), IS("waning", VALUE), {"efficacy", FIELD_MAP, &ANY_VALUE});
 

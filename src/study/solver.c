@@ -3,16 +3,16 @@
 Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infection) {
     Solver *solver = NEW(ctx, Solver, 1);
     solver->instance = instance_new(ctx, study->models[arm]);
-    solver->contacts = contacts_new(ctx, solver->instance, study->rules[arm].model, &study->known, infection);
+    solver->contacts = contacts_new(ctx, solver->instance, &study->known, infection);
     return solver;
 }
 
-bool solver_hash(Context *ctx, const Study *study, Instance *instance, size_t infection, uint64_t *hash) {
+bool solver_hash(Context *ctx, UNUSED const Study *study, Instance *instance, size_t infection, uint64_t *hash) {
     const Model *model = instance->model;
     const Infection *of = &model->infections[infection];
     if (!instance_update(ctx, instance, NO_INTERVENTIONS)) return false;
-    uint64_t parts[] = {mixing_hash(instance, study->rules[model->arm - study->scenario->arms].model),
-                        instance_hash(instance, ROLE_FLOW | ROLE_PAIR_FACTOR, infection), infection};
+    uint64_t parts[] = {mixing_hash(instance), instance_hash(instance, ROLE_FLOW | ROLE_PAIR_FACTOR, infection),
+                        infection};
     *hash = hash_bytes(0, parts, sizeof parts);
     for (const Flow *flow = of->flows; flow != PAST(of->flows, of->flow_count); flow++)
         for (size_t s = 0; s < flow->source_count; s++)

@@ -42,26 +42,38 @@ static void warn_of_transmission(Context *ctx, const Instance *instance) {
     }
 }
 
-static void warn_of_balancing(Context *ctx, const Instance *instance, const double *partnerships) {
-    const Model *model = instance->model;
+static void warn_of_balancing(Context *ctx, const Market *market, const double *partnerships) {
+    const Model *model = market->instance->model;
     const Layout *layout = &model->layout;
-    double *offers = NEW(ctx, double, layout->strata);
-    mixing_offers(instance, offers);
-    const double *factors = mixing_rate_factors(ctx, layout, offers, partnerships);
+    const Setting *type = market->type->rule.own;
+    const double *factors = market_rate_factors(ctx, market, partnerships);
     size_t worst = 0;
     for (size_t s = 0; s < layout->strata; s++)
         if (fabs(log(factors[s])) > fabs(log(factors[worst]))) worst = s;
     if (factors[worst] > 2 || factors[worst] < 0.5)
-        warn(ctx, model->mixing.balancing_origin,
-             "balancing moves the partner rate of %s by more than a factor of two, to %.3g times the one given; see "
+        warn(ctx, market->type->balancing_origin,
+             "balancing moves the partner rate of %s%s by more than a factor of two, to %.3g times the one given; see "
              "'stimix mixing'",
-             stratum_name(ctx, model, worst), factors[worst]);
+             stratum_name(ctx, model, worst), type ? string_format(ctx, " in the type '%s'", type->name) : "",
+             factors[worst]);
+}
+
+// Builds each type's matrix in turn.
+static bool check_mixing(Context *ctx, const Instance *instance, double *matrix) {
+    bool ok = true;
+    for (size_t t = 0; ok && t < instance->model->type_count; t++, matrix += matrix_size(instance->model)) {
+        Mark mark = context_mark(ctx);
+        const Market *market = market_new(ctx, instance, t);
+        ok = market_clear(ctx, market, NULL, matrix);
+        if (ok && !ctx->quiet) warn_of_balancing(ctx, market, matrix);
+        context_release(ctx, mark);
+    }
+    return ok;
 }
 
 typedef struct {
     Study *study;
     Instance *instance;
-    const stimix_mixing_model *rule;
     size_t kept_bytes;
     bool warned;
 } Checker;
@@ -72,18 +84,17 @@ static bool check_moment(Context *ctx, Checker *checker, Clock clock) {
     KnownMatrices *known = &checker->study->known;
     if (!instance_update(ctx, instance, clock)) return false;
     warn_of_transmission(ctx, instance);
-    uint64_t hash = mixing_hash(instance, checker->rule);
+    uint64_t hash = mixing_hash(instance);
     if (known_matrix(known, hash)) return true;
     APPEND(ctx, known->of, known->count, (struct KnownMatrix){hash, NULL});
-    size_t bytes = matrix_size(&instance->model->layout) * sizeof(double);
+    size_t bytes = instance->model->type_count * matrix_size(instance->model) * sizeof(double);
     Mark mark = context_mark(ctx);
     double *matrix = context_allocate(ctx, bytes, 1);
     size_t warnings = ctx->warnings;
     // One round of warnings an arm is enough: a series would repeat them at every knot.
     bool quiet = ctx->quiet;
     ctx->quiet |= checker->warned;
-    bool ok = mixing_partnerships(ctx, instance, checker->rule, matrix);
-    if (ok && !ctx->quiet) warn_of_balancing(ctx, instance, matrix);
+    bool ok = check_mixing(ctx, instance, matrix);
     ctx->quiet = quiet;
     checker->warned |= ctx->warnings > warnings;
     if (!clock.on && checker->kept_bytes + bytes <= MOST_KEPT_BYTES) {
@@ -100,7 +111,6 @@ static void check_arm(Context *ctx, Checker *checker, size_t arm) {
     const Model *model = checker->study->models[arm];
     const Times *times = &model->scenario->times;
     Instance *instance = checker->instance = instance_new(ctx, model);
-    checker->rule = checker->study->rules[arm].model;
     checker->warned = false;
     if (!check_moment(ctx, checker, NO_INTERVENTIONS)) return;
     for (size_t i = 0; i < model->infection_names.count; i++) instance_initial(ctx, instance, i);
@@ -142,11 +152,10 @@ static void check_values_only(Context *ctx, const Model *model) {
 const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins) {
     size_t arms = scenario->arm_names.count;
     Study *study = NEW(ctx, Study, 1);
-    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), NEW(ctx, MixingRule, arms), .arms = arms};
+    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), .arms = arms};
     for (size_t a = 0; a < arms; a++) {
         ctx->scope = a ? string_format(ctx, "arm %s", scenario->arms[a].name) : NULL;
-        study->rules[a] = mixing_rule_of(ctx, &scenario->arms[a], plugins);
-        study->models[a] = model_compile(ctx, scenario, a, study->rules[a].settings);
+        study->models[a] = model_compile(ctx, scenario, a, mixing_rules_of(ctx, &scenario->arms[a], plugins));
         if (a && !ctx->errors) check_shared_infections(ctx, study->models[0], study->models[a]);
     }
     bool compiled = !ctx->errors;
@@ -162,7 +171,7 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
     ctx->scope = NULL;
     if (ctx->errors || !study->models[0]) return NULL;
     study->infections = study->models[0]->infection_names;
-    mixing_warn_unread(ctx, scenario, study->rules);
+    mixing_warn_unread(ctx, scenario, study->models);
     warn_of_unused_parameters(ctx, study);
     return study;
 }

@@ -9,7 +9,6 @@ typedef struct {
     const Scenario *scenario;
     const Plugins *plugins;
     const Model **models; // by arm
-    MixingRule *rules;
     size_t arms;
     Names infections;
     KnownMatrices known;

@@ -21,15 +21,35 @@ static const struct Quantity {
 
 typedef struct {
     const Results *results;
+    const MixingViews *all;
     const MixingView *view;
     const struct Quantity *quantity;
+    size_t type; // or NONE for their sum
 } Matrices;
 
 static size_t cell_count(const MixingView *view) { return view->choosers.count * view->partners.count; }
 
-static bool arms_differ(const MixingView *view, size_t a, size_t b) {
-    const double *first = view->partnerships + a * cell_count(view);
-    const double *second = view->partnerships + b * cell_count(view);
+static const double *matrix_of(Matrices matrices, size_t arm) {
+    const MixingView *view = matrices.view;
+    if (matrices.type == NONE) return view->partnerships + arm * cell_count(view);
+    return view->by_type + (arm * matrices.all->types.count + matrices.type) * cell_count(view);
+}
+
+// Says what the partners' sex is, where it is not simply the other.
+static const char *note_of_sex(Matrices matrices, size_t arm) {
+    size_t types = matrices.all->types.count;
+    size_t same = 0;
+    for (size_t t = 0; t < types; t++)
+        same += (matrices.type == NONE || matrices.type == t) && matrices.all->same_sex[arm * types + t] != 0;
+    if (!same) return "";
+    return matrices.type != NONE || same == types ? " Partners are of one's own sex."
+                                                  : " Partners of both sexes are counted.";
+}
+
+static bool arms_differ(Matrices matrices, size_t a, size_t b) {
+    const MixingView *view = matrices.view;
+    const double *first = matrix_of(matrices, a);
+    const double *second = matrix_of(matrices, b);
     double noise = 1e-7 * largest_size(first, cell_count(view));
     for (size_t i = 0; i < cell_count(view); i++)
         if (fabs(first[i] - second[i]) > noise) return true;
@@ -39,7 +59,7 @@ static bool arms_differ(const MixingView *view, size_t a, size_t b) {
 static double *values_of(Context *ctx, Matrices matrices, size_t arm) {
     size_t cells = cell_count(matrices.view);
     size_t columns = matrices.view->partners.count;
-    double *values = context_copy(ctx, matrices.view->partnerships + arm * cells, cells, sizeof *values);
+    double *values = context_copy(ctx, matrix_of(matrices, arm), cells, sizeof *values);
     for (double *row = values; matrices.quantity->is_share && row < values + cells; row += columns) {
         double total = sum_of(row, columns);
         for (size_t j = 0; j < columns; j++) row[j] = total > 0 ? row[j] / total : NAN;
@@ -47,14 +67,16 @@ static double *values_of(Context *ctx, Matrices matrices, size_t arm) {
     return values;
 }
 
-static Figure describe(Context *ctx, Matrices matrices, const char *arm, const double *values) {
+static Figure describe(Context *ctx, Matrices matrices, size_t shown, const char *arm, const double *values) {
     const Dimensions *dimensions = &matrices.results->dimensions;
     const MixingView *view = matrices.view;
     const char *by = view->dimension[0] ? view->dimension : "stratum";
     const char *partner = string_format(ctx, "partner_%s", by);
-    Figure figure = {string_format(ctx, "%s by %s: %s", matrices.quantity->title, by, arm),
-                     string_format(ctx, "After balancing, at time %.10g.",
-                                   matrices.results->times[matrices.results->time_count - 1]),
+    const char *type = matrices.type == NONE ? "" : string_format(ctx, " (%s)", matrices.all->types.of[matrices.type]);
+    Figure figure = {string_format(ctx, "%s%s by %s: %s", matrices.quantity->title, type, by, arm),
+                     string_format(ctx, "After balancing, at time %.10g.%s",
+                                   matrices.results->times[matrices.results->time_count - 1],
+                                   note_of_sex(matrices, shown)),
                      .rows = side_of(by, view->partners),
                      .columns = side_of(partner, view->partners),
                      .values = values,
@@ -77,18 +99,20 @@ static void add_view(Page *page, Matrices matrices, size_t arm, size_t other) {
     double *reference = values_of(ctx, matrices, other);
     double top = 0;
     for (size_t i = 0; i < cells; i++) top = fmax(top, fmin(fmax(fmax(own[i], reference[i]), 0), 1e99));
-    Figure figure = describe(ctx, matrices, names[other], reference);
+    Figure figure = describe(ctx, matrices, other, names[other], reference);
     view_choice(page, "matrix", figure.rows.name);
+    if (matrices.all->types.count > 1)
+        view_choice(page, "type", matrices.type == NONE ? "all types" : matrices.all->types.of[matrices.type]);
     view_choice(page, "show", matrices.quantity->option);
     if (arm == other && matrices.results->arms.count > 1)
         figure.subtitle = string_format(ctx, "%s It is the same in every arm.", figure.subtitle);
     chart_heat(&page->view, &figure, false, top);
     if (arm != other) {
         view_choice(page, "arm", names[arm]);
-        figure = describe(ctx, matrices, names[arm], own);
+        figure = describe(ctx, matrices, arm, names[arm], own);
         chart_heat(&page->view, &figure, false, top);
         add_scaled(own, -1, reference, cells);
-        figure = describe(ctx, matrices, string_format(ctx, "%s minus %s", names[arm], names[other]), own);
+        figure = describe(ctx, matrices, arm, string_format(ctx, "%s minus %s", names[arm], names[other]), own);
         figure.unit = matrices.quantity->difference;
         chart_heat(&page->view, &figure, true, matrices.quantity->is_share ? 1e-3 : 0);
     }
@@ -100,9 +124,9 @@ static void add_views(Page *page, Matrices matrices) {
     bool any = false;
     for (size_t arm = 1; arm < matrices.results->arms.count; arm++) {
         bool is_new = true;
-        for (size_t earlier = 0; is_new && earlier < arm; earlier++) is_new = arms_differ(matrices.view, arm, earlier);
+        for (size_t earlier = 0; is_new && earlier < arm; earlier++) is_new = arms_differ(matrices, arm, earlier);
         size_t other = matrices.results->compare_to[arm];
-        bool differs = arms_differ(matrices.view, arm, other);
+        bool differs = arms_differ(matrices, arm, other);
         if (differs || is_new) add_view(page, matrices, arm, differs ? other : 0);
         any |= differs || is_new;
     }
@@ -113,7 +137,7 @@ bool run_add_mixing(Page *page, const Results *results) {
     const Dimensions *dimensions = &results->dimensions;
     size_t sexes = dimensions->sex == NONE ? 1 : dimensions->of[dimensions->sex].levels.count;
     const MixingViews *all = views_read(page->ctx, results->store, dimensions, results->arms.count);
-    if (!all) return false;
+    if (!all || !all->mixes) return all;
     MixingView *views = all->of;
     size_t count = all->count;
     bool any = false;
@@ -136,9 +160,12 @@ bool run_add_mixing(Page *page, const Results *results) {
     section_begin(page, "Mixing", 100);
     if (missing)
         page_say(page, "note", "A matrix with too many groups to draw is left out. 'stimix mixing' prints it.");
-    for (size_t q = 0; q < COUNT_OF(QUANTITIES); q++)
-        for (size_t v = 0; v < count; v++)
-            if (views[v].partners.count > 1) add_views(page, (Matrices){results, &views[v], &QUANTITIES[q]});
+    // The sum over the types goes first.
+    for (size_t t = 0; t <= (all->types.count > 1 ? all->types.count : 0); t++)
+        for (size_t q = 0; q < COUNT_OF(QUANTITIES); q++)
+            for (size_t v = 0; v < count; v++)
+                if (views[v].partners.count > 1)
+                    add_views(page, (Matrices){results, all, &views[v], &QUANTITIES[q], t ? t - 1 : NONE});
     section_end(page);
     return true;
 }

@@ -1,0 +1,102 @@
+// The products of the contacts with a value by stratum, which every evaluation of the derivative takes.
+#include "base/numbers.h"
+#include "equations/contacts.h"
+
+// Four rows at a time: along them for the first sex, and down them for the second, so each entry is loaded once.
+INLINED void multiply_rows(const double *rows, size_t count, size_t n, const double *x, const double *x_of_rows,
+                           double *out_of_rows, double *out) {
+    Lanes sums[4] = {{0}};
+    double own[4] = {0};
+    for (size_t r = 0; out && r < count; r++) own[r] = x_of_rows[r];
+    size_t j = 0;
+    for (; j + LANES <= n; j += LANES) {
+        Lanes across = LANES_OF(x + j);
+        Lanes down = out ? LANES_OF(out + j) : across;
+        for (size_t r = 0; r < count; r++) {
+            Lanes entries = LANES_OF(rows + r * n + j);
+            sums[r] += entries * across;
+            down += entries * own[r];
+        }
+        if (out) LANES_AT(out + j) = down;
+    }
+    for (size_t r = 0; r < count; r++) {
+        double sum = LANES_SUM(sums[r]);
+        for (size_t k = j; k < n; k++) {
+            sum += rows[r * n + k] * x[k];
+            if (out) out[k] += rows[r * n + k] * own[r];
+        }
+        out_of_rows[r] = sum;
+    }
+}
+
+VECTORISED static void multiply_mirrored(const double *block, size_t n, const double *x, double *out) {
+    double *second = out + n;
+    zero_numbers(second, n);
+    size_t i = 0;
+    for (; i + 4 <= n; i += 4) multiply_rows(block + i * n, 4, n, x + n, x + i, out + i, second);
+    for (; i < n; i++) multiply_rows(block + i * n, 1, n, x + n, x + i, out + i, second);
+}
+
+VECTORISED static void multiply_block(const double *block, size_t n, const double *x, double *out) {
+    size_t i = 0;
+    for (; i + 4 <= n; i += 4) multiply_rows(block + i * n, 4, n, x, NULL, out + i, NULL);
+    for (; i < n; i++) multiply_rows(block + i * n, 1, n, x, NULL, out + i, NULL);
+}
+
+// `matrix` has a square block of `n` rows for each side.
+static void multiply_sides(const Market *market, const double *matrix, size_t n, const double *x, double *out) {
+    for (size_t side = 0; side < market->sides; side++)
+        multiply_block(matrix + side * n * n, n, x + partner_side(market->type, side) * n, out + side * n);
+}
+
+static void multiply_clusters(const Network *network, const double *x, double *out) {
+    if (network->mirrored)
+        multiply_mirrored(network->matrix, network->market->clusters, x, out);
+    else
+        multiply_sides(network->market, network->matrix, network->market->clusters, x, out);
+}
+
+// W_ij = W_GH (P_i / P_G) (P_j / P_H)
+static void multiply_network(const Contacts *contacts, const Network *network, const double *x, double *out) {
+    const Model *model = contacts->instance->model;
+    const double *share = network->market->share;
+    if (!share) {
+        multiply_clusters(network, x, out);
+        return;
+    }
+    const size_t *cluster = model->clusters.of;
+    size_t rows = model->layout.sides * model->clusters.count;
+    double *mean = contacts->by_cluster;
+    double *product = mean + rows;
+    zero_numbers(mean, rows);
+    for (size_t s = 0; s < model->layout.strata; s++) mean[cluster[s]] += share[s] * x[s];
+    multiply_clusters(network, mean, product);
+    for (size_t s = 0; s < model->layout.strata; s++) out[s] = share[s] * product[cluster[s]];
+}
+
+void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out) {
+    const Layout *layout = &contacts->instance->model->layout;
+    const Routes *routes = &contacts->routes[flow];
+    if (!routes->count) zero_numbers(out, layout->strata);
+    for (size_t r = 0; r < routes->count; r++) {
+        const Route *route = &routes->of[r];
+        const Network *network = &contacts->networks[route->type];
+        double *term = r ? contacts->term : out;
+        if (route->weighted)
+            multiply_sides(network->market, route->weighted, layout->groups, x, term);
+        else
+            multiply_network(contacts, network, x, term);
+        const double *weights = contacts->instance->values->of[route->weight];
+        for (size_t s = 0; route->weight_at && s < layout->strata; s++) term[s] *= weights[route->weight_at[s]];
+        if (r) add_numbers(out, term, layout->strata);
+    }
+}
+
+void contacts_partners(const Contacts *contacts, size_t type, const double *x, double *out) {
+    const Model *model = contacts->instance->model;
+    multiply_network(contacts, &contacts->networks[type == NONE ? 0 : type], x, out);
+    for (size_t t = 1; type == NONE && t < model->type_count; t++) {
+        multiply_network(contacts, &contacts->networks[t], x, contacts->term);
+        add_numbers(out, contacts->term, model->layout.strata);
+    }
+}
