@@ -43,8 +43,9 @@ typedef struct stimix_dimension {
     const double *weights;  /* w, as [chooser * levels + level]; NULL if all are 1 */
 } stimix_dimension;
 
-/* One sex choosing among the other or, with no sex dimension, everyone choosing among themselves.
- * A group is a stratum without its sex: chooser i and partner i agree in every dimension but sex. */
+/* One sex choosing among the other or among itself or, with no sex dimension, everyone choosing among themselves.
+ * A group is a stratum without its sex, summed over the dimensions that have mixes = false. Chooser i and partner i
+ * agree in every other dimension. */
 typedef struct stimix_choosers {
     size_t groups;
     const char *sex;                        /* NULL with no sex dimension */

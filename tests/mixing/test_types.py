@@ -37,9 +37,9 @@ def nold(name, mixes=False, scale=1.0):
     group = RISK + 3 * PREP * mixes
     possible = (SEX[:, None] == SEX) == (name == "men")
     pooled = ((group[:, None] == group) & (SEX[:, None] == SEX)) @ offers
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         share = np.nan_to_num(offers / pooled)
-        chance = np.nan_to_num(pooled / (possible @ offers)[:, None])
+        chance = np.nan_to_num(pooled / (possible @ offers)[:, None], posinf=0)
     rho = possible * (pooled > 0) * (ASSORTATIVE[name] * (group[:, None] == group) + (1 - ASSORTATIVE[name]) * chance)
     theta = 0.5 if name == "men" else np.where(SEX == 1, 0.7, 0.3)[:, None]
     demand = pooled[:, None] * rho
@@ -82,7 +82,7 @@ ALONG = [(None, dict.fromkeys(RATES, 1)), ("casual", {"casual": 1}), (["men", "s
 @pytest.mark.parametrize("paired", [False, True])
 @pytest.mark.parametrize("along, weights", ALONG)
 def test_infection_travels_along_its_types(along, weights, paired):
-    flow = ({"along": along} if along else {}) | ({"pair_factor": table(["prep", "partner_prep"], PAIRS)} if paired else {})
+    flow = {"along": along, "pair_factor": table(["prep", "partner_prep"], PAIRS) if paired else None}
     ramp = {"parameter": "partners", "multiply": 0.4, "start": 2, "ramp": 5, "where": {"prep": "on"}}
     found = run(three_types(**flow) | {"interventions": {"fewer": ramp}})
 
@@ -100,11 +100,13 @@ def test_infection_travels_along_its_types(along, weights, paired):
 
 def test_flows_and_arms_that_differ_only_in_their_types_are_told_apart():
     both = three_types(along="steady")
-    both["infections"]["x"]["flows"]["more"] = both["infections"]["x"]["flows"]["infection"] | {"along": ["casual", "men"]}
+    flows = both["infections"]["x"]["flows"]
+    flows["more"] = flows["infection"] | {"along": ["casual", "men"]}
     assert_accurate(run(both)["prevalence"], run(three_types())["prevalence"])
     arm = {"infections": {"x": {"flows": {"infection": {"along": "casual"}}}}}
     found = run(three_types(along="steady") | {"arms": {"other": arm}})["r0"].ravel()
-    assert_accurate(found, [np.abs(np.linalg.eigvals(nold(name)[1] / SIZES[:, None] / 4)).max() for name in ("steady", "casual")])
+    for r0, name in zip(found, ("steady", "casual")):
+        assert_accurate(r0, np.abs(np.linalg.eigvals(nold(name)[1] / SIZES[:, None] / 4)).max())
 
 
 @pytest.mark.parametrize("seed", range(7))
