@@ -9,6 +9,7 @@ library_sources += files(
   'program.c',
   'repeat.c',
   'repeat_keys.c',
+  'repeat_tables.c',
   'scanner.c',
   'scenario.c',
   'schema.c',

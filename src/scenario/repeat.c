@@ -122,12 +122,40 @@ static size_t row_length(const Writer *writer, const Setting *table) {
                : axis_dimension(writer->dimensions, dimensions_axis_of(writer->dimensions, entry))->levels.count;
 }
 
+// The value that a table by a fixed key has for the key's label. NULL for any other table.
+static Setting *entry_by_key(Writer *writer, const Setting *table, const Place *place) {
+    Keys *keys = &writer->keys;
+    const Setting *by = setting_get(table, "by");
+    const Setting *values = setting_get(table, "values");
+    if (setting_length(by) != 1 || !setting_usable(values)) return NULL;
+    size_t key = names_find(setting_keys(keys->ctx, keys->group), setting_item(by, 0)->text);
+    // A key whose labels are dimensions stands for one of those.
+    if (key == NONE || !place->fixed.label[key] ||
+        names_find_alike(dimensions_axis_names(keys->ctx, writer->dimensions), place->fixed.label[key]) != NONE)
+        return NULL;
+    Names labels = keys->labels[key];
+    const Setting *found = setting_length(values) == labels.count
+                               ? setting_item(values, names_find(labels, place->fixed.label[key]))
+                               : NULL;
+    if (!found || found->kind == SETTING_LIST) {
+        writer->refused = true;
+        refuse(keys->ctx, values->origin, "a table by the key %s takes one value for each of its labels: %s",
+               setting_item(by, 0)->text, names_join(keys->ctx, labels, ", "));
+        return NULL;
+    }
+    Setting *entry = setting_copy(keys->ctx, found);
+    entry->name = table->name;
+    return entry;
+}
+
 // In a table, an item that is one name could be a sum or several items. It is several if the row is too short without.
 static Setting *write_value(Writer *writer, Setting *value, const Place *place, size_t row) {
     Keys *keys = &writer->keys;
     if (value->kind == SETTING_TEXT)
         return with_text(keys->ctx, value, keys_in_expression(keys, &place->fixed, value->text, value->origin));
     if (!value->count || !setting_usable(value)) return value;
+    Setting *entry = entry_by_key(writer, value, place);
+    if (entry) return write_value(writer, entry, place, NONE);
     Setting *result = without_items(keys->ctx, value);
     bool is_table = value->kind == SETTING_GROUP;
     for (size_t i = 0; i < value->count; i++) {

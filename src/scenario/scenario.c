@@ -73,6 +73,8 @@ const Scenario *scenario_from_tree(Context *ctx, Setting *root) {
     if (!setting_require(ctx, root, "population", "{ size = 100000; exit_rate = 0.1; }") ||
         !dimensions_read(ctx, dimensions_of(root), &scenario->dimensions))
         return NULL;
+    root = repeat_split_tables(ctx, root);
+    if (!root) return NULL;
     scenario->root = csv_tables_inline(ctx, &scenario->dimensions, root, &SCENARIO_FIELD);
     scenario->title = setting_text(root, "title", "");
     size_t count = 0;

@@ -27,7 +27,8 @@ static bool try_source(Context *ctx, const Source *source) {
     if (!dimensions_read(ctx, setting_get(setting_get(root, "population"), "dimensions"), &dimensions)) return false;
     const char *before = ctx->errors ? NULL : printed(ctx, root);
     size_t count = 0;
-    Arm *arms = layers_arms(ctx, root, &count);
+    const Setting *split = repeat_split_tables(ctx, root);
+    Arm *arms = split ? layers_arms(ctx, split, &count) : NULL;
     if (!arms || !repeat_write_out(ctx, &dimensions, arms, count) || !before) return false;
     if (strcmp(before, printed(ctx, root)) != 0) abort();
     for (size_t a = 0; a < count; a++) check_names(arms[a].root);

@@ -107,6 +107,20 @@ def test_a_name_fills_a_row_that_is_too_short():
     assert r0(["c_RISK", 1]) == pytest.approx(0.25 * (8**2 + 1**2) / (8 + 1))
 
 
+@pytest.mark.parametrize("fitness", [
+    table("STRAIN", [0.6, "2 * 0.7"]), {"csv": "fitness.csv", "column": "STRAIN"}, {"csv": "fitness_STRAIN.csv"},
+])  # fmt: skip
+def test_a_table_gives_each_label_its_value_and_is_stored_whole(fitness):
+    texts = {"fitness.csv": "s,r\n0.6,1.4", "fitness_s.csv": "value\n0.6", "fitness_r.csv": "value\n1.4"}
+    files = [write(name, text) for name, text in texts.items()]
+    settings = strains(parameters={"fitness_STRAIN": fitness, "fitness_s": None})
+    settings["arms"] = {"sensitive": {"parameters": {"fitness_r": 0}}, "all": {"parameters": {"fitness_STRAIN": 1}}}
+    stored = run(settings)["scenario"]
+    for file in files:
+        file.unlink()
+    assert r0_by_arm(write("stored.cfg", stored)) == pytest.approx({"baseline": 2.8, "sensitive": 1.2, "all": 2})
+
+
 def test_threshold_sweep_and_fit_vary_a_repeated_parameter():
     outputs = {arm: {"measure": "r0", "arm": arm} for arm in ("baseline", "more")}
     settings = strains(
@@ -141,6 +155,7 @@ LARGE = {"x_A": {"flows": {"f_B": {"from": "S", "to": "I", "rate": "p_C_D"}}}}
         ({"repeat": {"STRAIN": ["s", "x_STRAIN"]}}, "repeat", "holds a key"),
         ({"repeat": {f"K{i}": "a" for i in range(16)}}, "repeat", "17 keys; the limit is 16"),
         ({"parameters": {"gamma": "gama_STRAIN"}}, "parameters", "'gama_r'"),
+        ({"parameters": {"fitness_STRAIN": table("STRAIN", [1])}}, "parameters", "for each of its labels: s, r"),
         ({"repeat": {"K": ["r"]}, "parameters": {"fitness_K": 2}}, "parameters", "both make 'fitness_r'"),
         ({"infections": {"x": {"flows": {"die": {"from": "I_STRAIN", "to": "S", "rate": 1}}}}}, "infections",
          "rename 'die' as die_STRAIN"),
