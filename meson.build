@@ -59,6 +59,9 @@ mpi = dependency('ompi-c', 'mpich', required: get_option('mpi'), include_type: '
 if mpi.found()
   executable('stimix-mpi', 'src/cli/mpi_main.c', link_with: commands, dependencies: [core_dependency, mpi],
     install: true)
+  if get_option('tests').enabled()
+    shared_module('synchronous_sends', 'tests/inference/synchronous_sends.c', dependencies: mpi)
+  endif
 endif
 
 # What is installed beside the programs and the library.

@@ -48,24 +48,19 @@ static void serve(SweepWorker *worker, const Draws *draws, double *result) {
 // The draws on their way to one rank. Rank 0 never waits in a send, since that rank may be waiting to send to it.
 typedef struct {
     long rows[DRAWS_IN_HAND];
-    MPI_Request sends[DRAWS_IN_HAND];
     size_t dealt;
 } Hand;
 
 static void hand_out(const Draws *draws, Hand *hands, int rank, size_t *next) {
     if (*next == draws->count) return;
     Hand *hand = &hands[rank];
-    size_t slot = hand->dealt % DRAWS_IN_HAND;
-    // The slot's last draw has been answered, so its send is over.
-    if (hand->dealt++ >= DRAWS_IN_HAND) MPI_Wait(&hand->sends[slot], MPI_STATUS_IGNORE);
-    hand->rows[slot] = (long)(*next)++;
-    MPI_Isend(&hand->rows[slot], 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD, &hand->sends[slot]);
-}
-
-static void dismiss(Hand *hand, int rank) {
-    MPI_Waitall(hand->dealt < DRAWS_IN_HAND ? (int)hand->dealt : DRAWS_IN_HAND, hand->sends, MPI_STATUSES_IGNORE);
-    MPI_Send(&NO_MORE, 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD);
-}
+    // This place's last draw has been answered, so its send is over. Nothing need wait for the request.
+    long *row = &hand->rows[hand->dealt++ % DRAWS_IN_HAND];
+    *row = (long)(*next)++;
+    MPI_Request request;
+    MPI_Isend(row, 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD, &request);
+    MPI_Request_free(&request);
+} // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): it does not know MPI_Request_free
 
 static void lead(Context *ctx, SweepWorker *worker, const Draws *draws, Hand *hands, double *result) {
     size_t outputs = draws->outputs.count;
@@ -91,7 +86,7 @@ static void lead(Context *ctx, SweepWorker *worker, const Draws *draws, Hand *ha
         }
         progress_add(ctx, 1);
     }
-    for (int rank = 1; rank < cluster.ranks; rank++) dismiss(&hands[rank], rank);
+    for (int rank = 1; rank < cluster.ranks; rank++) MPI_Send(&NO_MORE, 1, MPI_LONG, rank, TAG, MPI_COMM_WORLD);
 }
 
 // It is false on the other ranks, which have nothing more to do.

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from api.toolchain import execute
 from harness import BUILD, SCENARIOS, STIMIX, column, load, merged, refusal, rows, scenario, sis, stimix, write
 from scipy import stats
 
@@ -124,9 +123,8 @@ def test_the_same_bytes_from_threads_ranks_and_shards():
 @pytest.mark.plain_build  # the sanitizer must be the first library to load
 @pytest.mark.parametrize(("ranks", "samples"), [(2, 40), (3, 40), (3, 1)])
 def test_ranks_finish_when_mpi_buffers_nothing(ranks, samples):
-    execute("mpicc", "-shared", "-fPIC", Path(__file__).with_name("synchronous_sends.c"), "-o", "sends.so")
     source = scenario(swept(samples=samples))
-    done = on_ranks(ranks, "sweep", source, "--csv", launcher=["env", f"LD_PRELOAD={Path('sends.so').resolve()}"])
+    done = on_ranks(ranks, "sweep", source, "--csv", launcher=["env", f"LD_PRELOAD={BUILD}/libsynchronous_sends.so"])
     assert (done.returncode, done.stdout) == (0, stimix("sweep", source, "--csv").stdout), done.stderr
     assert "a synchronous send" in done.stderr
 
