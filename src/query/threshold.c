@@ -52,9 +52,10 @@ static bool number_at(Context *ctx, const void *user, double value, double *numb
     bool ok = study && solver_equilibrium(ctx, solver_new(ctx, study, subject->arm, subject->infection),
                                           question->clock, &equilibrium);
     *number = equilibrium.r0;
-    if (!ok)
+    // A refusal at an end of the range speaks for itself.
+    if (!ok && (study || (question->low < value && value < question->high)))
         fail(ctx, "the search for %s stopped where %s is %.10g", name_of(ctx, subject), question->path, value);
-    else if (isnan(*number))
+    else if (ok && isnan(*number))
         ok = fail(ctx, "the reproduction number of %s is not defined where %s is %.10g, so it has no threshold there",
                   name_of(ctx, subject), question->path, value);
     context_release(ctx, mark);

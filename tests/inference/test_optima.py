@@ -120,3 +120,9 @@ def test_an_optimum_that_is_nearly_as_good():
 def test_a_ridge_is_one_optimum(formula, seed):
     printed = fit(fitting({"a": (0.1, 4), "b": (0.1, 4)}, (formula, 2, 0.01)), "--set", f"fit.seed={seed}")[1]
     assert "Another" not in printed
+
+
+def test_a_descent_that_stalls_on_a_sharp_ridge_is_no_other_optimum():
+    source = fitting({"a": (0.1, 4), "b": (0.1, 4), "c": (0.1, 2)}, ("a * b * c", 0.73, 1e-4))
+    for seed in range(1, 9):
+        assert "Another" not in fit(source, "--set", f"fit.seed={seed}")[1]

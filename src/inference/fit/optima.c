@@ -160,8 +160,8 @@ static bool sift(Context *ctx, void *shared, UNUSED void *prepared, UNUSED size_
         bool allowed = fit_allows(fit, optima->of, trial);
         bool separate = true;
         for (size_t k = 0; k < kept && separate; k++)
-            separate = allowed ? are_separate(objective, &optima->of[k], trial)
-                               : distance(optima->of[k].point, trial->point, objective->count) > APART;
+            separate = (allowed || distance(optima->of[k].point, trial->point, objective->count) > APART) &&
+                       are_separate(objective, &optima->of[k], trial);
         if (separate) optima->of[kept++] = *trial;
     }
     optima->count = kept;
