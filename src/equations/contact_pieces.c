@@ -28,8 +28,7 @@ void contacts_interpolate(Contacts *contacts, double time) {
         for (size_t k = 0; k < SAMPLES; k++) samples[k] += contacts->sampled[i].length;
     }
     contacts->piece_time = time;
-    contacts->built = 0;
-    for (size_t t = 0; t < contacts->instance->model->type_count; t++) contacts->networks[t].built = 0;
+    contacts_forget(contacts);
 }
 
 static void keep_sample(const Contacts *contacts, double *sample) {
@@ -68,6 +67,13 @@ static bool piece_is_accurate(const Contacts *contacts) {
     return true;
 }
 
+// A factored matrix is built in less time than a polynomial of a full one is worked out.
+static bool all_factored(const Contacts *contacts) {
+    for (size_t t = 0; t < contacts->instance->model->type_count; t++)
+        if (!contacts->networks[t].factored) return false;
+    return true;
+}
+
 static bool move_to(Context *ctx, Contacts *contacts, double stretch_start, double time) {
     return instance_update(ctx, contacts->instance, (Clock){true, stretch_start, time});
 }
@@ -78,9 +84,13 @@ bool contacts_begin_piece(Context *ctx, Contacts *contacts, double stretch_start
     if (!move_to(ctx, contacts, stretch_start, from + 0.382 * (*to - from)) ||
         !move_to(ctx, contacts, stretch_start, *to))
         return false;
-    if (instance_changed(contacts->instance, MATRIX_ROLES, contacts->infection) <= before || !contacts->length ||
-        contacts->length > MOST_SAMPLE_BYTES / sizeof(double) / SAMPLES)
-        return true;
+    if (instance_changed(contacts->instance, MATRIX_ROLES, contacts->infection) <= before) return true;
+    if (!contacts_update(ctx, contacts)) return false;
+    contacts->moving = all_factored(contacts);
+    if (contacts->moving) return true;
+    if (contacts->length > MOST_SAMPLE_BYTES / sizeof(double) / SAMPLES) return true;
+    contacts->unfactored = true;
+    contacts_forget(contacts);
     if (!contacts->samples) contacts->samples = NEW(ctx, double, SAMPLES * contacts->length);
     // A kink, as in `minimum` balancing, fits no polynomial. The matrix is then built at every call, for a short piece.
     double shortest = fmax((*to - stretch_start) / (1 << MOST_HALVINGS), 100 * SAME_TIME);
@@ -104,4 +114,7 @@ bool contacts_begin_piece(Context *ctx, Contacts *contacts, double stretch_start
     return true;
 }
 
-void contacts_end_piece(Contacts *contacts) { contacts->on_piece = false; }
+void contacts_end_piece(Contacts *contacts) {
+    if (contacts->unfactored) contacts_forget(contacts);
+    contacts->on_piece = contacts->unfactored = contacts->moving = false;
+}

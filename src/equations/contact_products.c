@@ -50,7 +50,9 @@ static void multiply_sides(const Market *market, const double *matrix, size_t n,
 }
 
 static void multiply_clusters(const Network *network, const double *x, double *out) {
-    if (network->mirrored)
+    if (network->factored)
+        factored_multiply(network->form, x, out);
+    else if (network->mirrored)
         multiply_mirrored(network->matrix, network->market->clusters, x, out);
     else
         multiply_sides(network->market, network->matrix, network->market->clusters, x, out);
@@ -74,6 +76,26 @@ static void multiply_network(const Contacts *contacts, const Network *network, c
     for (size_t s = 0; s < model->layout.strata; s++) out[s] = share[s] * product[cluster[s]];
 }
 
+static void multiply_by_kinds(const Contacts *contacts, const Routes *routes, const Network *network, const double *x,
+                              double *out) {
+    const Layout *layout = &contacts->instance->model->layout;
+    size_t n = layout->groups;
+    double *chosen = contacts->of_kind;
+    double *product = chosen + layout->strata;
+    zero_numbers(out, layout->strata);
+    for (size_t k = 0; k < routes->kind_count; k++) {
+        for (size_t first = 0; first < layout->strata; first += n)
+            for (size_t j = 0; j < n; j++)
+                chosen[first + j] = routes->partner_at[j] == routes->kinds[k] ? x[first + j] : 0;
+        multiply_network(contacts, network, chosen, product);
+        for (size_t side = 0; side < layout->sides; side++) {
+            const double *factors = contacts->instance->values->of[routes->pair_factor] + routes->kinds[k] +
+                                    routes->partner_at[partner_side(network->market->type, side) * n];
+            for (size_t s = side * n; s < (side + 1) * n; s++) out[s] += factors[routes->own_at[s]] * product[s];
+        }
+    }
+}
+
 void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out) {
     const Layout *layout = &contacts->instance->model->layout;
     const Routes *routes = &contacts->routes[flow];
@@ -84,6 +106,8 @@ void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, d
         double *term = r ? contacts->term : out;
         if (route->weighted)
             multiply_sides(network->market, route->weighted, layout->groups, x, term);
+        else if (routes->own_at)
+            multiply_by_kinds(contacts, routes, network, x, term);
         else
             multiply_network(contacts, network, x, term);
         const double *weights = contacts->instance->values->of[route->weight];

@@ -3,6 +3,9 @@
 
 #include "base/numbers.h"
 
+// With more kinds of partner than this, weighing the full matrix costs less than a product for each.
+enum { MOST_KINDS = 16 };
+
 const struct KnownMatrix *known_matrix(const KnownMatrices *known, uint64_t hash) {
     for (size_t i = 0; i < known->count; i++)
         if (known->of[i].hash == hash) return &known->of[i];
@@ -40,6 +43,32 @@ static void add_sampled(Context *ctx, Contacts *contacts, struct Sampled sampled
     contacts->length += sampled.length;
 }
 
+// Whether W may have to be built at every evaluation. What moves with time alone is interpolated, but for its kinks.
+static bool is_restless(const Contacts *contacts, const Mixing *type) {
+    const Model *model = contacts->instance->model;
+    bool restless = contacts->follows_state;
+    for (size_t i = 0; i < contacts->everything.count; i++) {
+        const Step *step = &model->program->steps[contacts->everything.nodes[i]];
+        restless |= step->timed && type->balancing == BALANCE_MINIMUM;
+    }
+    return restless;
+}
+
+// The factored form is the quicker to build unless its core is as large as the matrix. Its products are the quicker
+// only where there are many clusters: the costs are measured, in entries of the full matrix.
+static bool worth_factoring(const Contacts *contacts, size_t type) {
+    const Model *model = contacts->instance->model;
+    const Infection *infection = &model->infections[contacts->infection];
+    size_t n = model->clusters.count;
+    size_t core = factored_size(model, &model->types[type]);
+    size_t kinds = 1;
+    for (size_t f = 0; f < infection->flow_count; f++)
+        if (weight_along(&infection->flows[f], type) != NODE_ZERO && contacts->routes[f].kind_count > kinds)
+            kinds = contacts->routes[f].kind_count;
+    if (core > n * n + 1 || kinds > MOST_KINDS) return false;
+    return is_restless(contacts, &model->types[type]) || kinds * (8 * core + 40 * n) < n * n;
+}
+
 static void add_network(Context *ctx, Contacts *contacts, size_t type) {
     const Model *model = contacts->instance->model;
     Market *market = market_new(ctx, contacts->instance, type);
@@ -48,6 +77,8 @@ static void add_network(Context *ctx, Contacts *contacts, size_t type) {
     *network = (Network){.market = market,
                          .matrix = NEW(ctx, double, size),
                          .mirrored = market->type->across && market->type->balancing != BALANCE_NONE};
+    contacts->has_minimum |= market->type->balancing == BALANCE_MINIMUM;
+    if (worth_factoring(contacts, type)) network->form = factored_new(ctx, market);
     add_sampled(ctx, contacts,
                 (struct Sampled){network->matrix, network->mirrored ? size / 2 : size, market->clusters});
     if (market->share) add_sampled(ctx, contacts, (struct Sampled){market->share, model->layout.strata, 1});
@@ -59,27 +90,34 @@ static size_t *places_in(Context *ctx, const Instance *instance, Node node, bool
     return places;
 }
 
-static Routes find_routes(Context *ctx, Contacts *contacts, const Flow *flow) {
+// It stops counting once there are too many kinds.
+static Routes read_pair_factor(Context *ctx, const Instance *instance, Node pair_factor) {
+    Routes routes = {.pair_factor = pair_factor,
+                     .own_at = places_in(ctx, instance, pair_factor, false),
+                     .partner_at = places_in(ctx, instance, pair_factor, true)};
+    for (size_t j = 0; j < instance->model->layout.groups && routes.kind_count <= MOST_KINDS; j++) {
+        size_t kind = 0;
+        while (kind < routes.kind_count && routes.kinds[kind] != routes.partner_at[j]) kind++;
+        if (kind == routes.kind_count) APPEND(ctx, routes.kinds, routes.kind_count, routes.partner_at[j]);
+    }
+    return routes;
+}
+
+static void add_routes(Context *ctx, Contacts *contacts, const Flow *flow, Routes *routes) {
     const Instance *instance = contacts->instance;
     const Layout *layout = &instance->model->layout;
-    Routes routes = {.pair_factor = flow->pair_factor};
-    if (flow->pair_factor != NODE_BROKEN) {
-        contacts->has_pair_factors = true;
-        routes.own_at = places_in(ctx, instance, flow->pair_factor, false);
-        routes.partner_at = places_in(ctx, instance, flow->pair_factor, true);
-    }
     for (size_t t = 0; t < instance->model->type_count; t++) {
         Route route = {.type = t, .weight = weight_along(flow, t)};
         if (route.weight == NODE_ZERO) continue;
         if (route.weight != NODE_ONE) route.weight_at = places_in(ctx, instance, route.weight, false);
-        if (routes.own_at) {
+        if (routes->own_at && !contacts->networks[t].form) {
+            contacts->has_weighted = true;
             route.weighted = NEW(ctx, double, (layout->strata * layout->groups));
             add_sampled(ctx, contacts,
                         (struct Sampled){route.weighted, layout->strata * layout->groups, layout->groups});
         }
-        APPEND(ctx, routes.of, routes.count, route);
+        APPEND(ctx, routes->of, routes->count, route);
     }
-    return routes;
 }
 
 Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *known, size_t infection) {
@@ -92,14 +130,19 @@ Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *kn
                            .networks = NEW(ctx, Network, model->type_count),
                            .routes = NEW(ctx, Routes, of->flow_count),
                            .term = NEW(ctx, double, model->layout.strata),
+                           .of_kind = NEW(ctx, double, 2 * model->layout.strata),
                            .by_cluster = NEW(ctx, double, 2 * model->layout.sides * model->clusters.count)};
     if (!model->type_count) return contacts;
     contacts->everything = watch_roles(ctx, contacts, MATRIX_ROLES, 0);
+    contacts->follows_state = model->population.open;
     contacts->sizes = watch_roles(ctx, contacts, ROLE_POPULATION | ROLE_SIZES, 0);
     contacts->preferences = watch_roles(ctx, contacts, ROLE_MIXING, ROLE_OFFERS);
+    for (size_t f = 0; f < of->flow_count; f++)
+        if (of->flows[f].pair_factor != NODE_BROKEN)
+            contacts->routes[f] = read_pair_factor(ctx, instance, of->flows[f].pair_factor);
     for (size_t t = 0; t < model->type_count; t++) add_network(ctx, contacts, t);
     for (size_t f = 0; f < of->flow_count; f++)
-        if (of->flows[f].transmits) contacts->routes[f] = find_routes(ctx, contacts, &of->flows[f]);
+        if (of->flows[f].transmits) add_routes(ctx, contacts, &of->flows[f], &contacts->routes[f]);
     return contacts;
 }
 
@@ -125,50 +168,71 @@ static void weigh_pairs(const Contacts *contacts, const Routes *routes, const Ro
 
 static void update_routes(const Contacts *contacts, const Routes *routes) {
     const Values *values = contacts->instance->values;
-    for (const Route *route = routes->of; routes->own_at && route != PAST(routes->of, routes->count); route++)
-        if (contacts->networks[route->type].built > contacts->built ||
-            values->changed[routes->pair_factor] > contacts->built)
+    for (const Route *route = routes->of; route != PAST(routes->of, routes->count); route++)
+        if (route->weighted && (contacts->networks[route->type].built > contacts->built ||
+                                values->changed[routes->pair_factor] > contacts->built))
             weigh_pairs(contacts, routes, route);
 }
 
-// `known` is its W, if that was built before.
-static bool update_network(Context *ctx, const Contacts *contacts, Network *network, const double *known) {
+// Reads the preferences into the form, or else the market, unless it has them already.
+static bool read_preferences(Context *ctx, const Contacts *contacts, Network *network, bool into_form) {
     const Values *values = contacts->instance->values;
-    const Market *market = network->market;
-    bool new_preferences = changed_since(values, contacts->preferences, network->built);
-    if (!new_preferences && values->changed[market->type->partner_rate] <= network->built &&
-        !changed_since(values, contacts->sizes, network->built))
+    uint64_t *read = into_form ? &network->form_read : &network->market_read;
+    if (!changed_since(values, contacts->preferences, *read)) return true;
+    bool ok = into_form ? factored_read_preferences(ctx, network->form) : market_read_preferences(ctx, network->market);
+    *read = ok ? values->revision : 0;
+    return ok;
+}
+
+static bool build_matrix(Context *ctx, const Contacts *contacts, Network *network) {
+    return read_preferences(ctx, contacts, network, false) &&
+           market_choose(ctx, network->market, true, network->matrix) &&
+           market_balance(ctx, network->market, network->matrix);
+}
+
+// NULL unless the study kept it.
+static const double *known_partnerships(const Contacts *contacts, size_t type) {
+    const struct KnownMatrix *known = known_matrix(contacts->known, mixing_hash(contacts->instance));
+    return known && known->partnerships ? known->partnerships + type * matrix_size(contacts->instance->model) : NULL;
+}
+
+static bool update_network(Context *ctx, const Contacts *contacts, size_t type) {
+    const Values *values = contacts->instance->values;
+    Network *network = &contacts->networks[type];
+    if (values->changed[network->market->type->partner_rate] <= network->built &&
+        !changed_since(values, contacts->sizes, network->built) &&
+        !changed_since(values, contacts->preferences, network->built))
         return true;
     network->built = 0;
-    market_read_offers(market);
-    if (known) {
-        copy_numbers(network->matrix, known, matrix_size(contacts->instance->model));
-    } else {
-        if (changed_since(values, contacts->preferences, network->preferences_read)) {
-            network->preferences_read = 0;
-            if (!market_read_preferences(ctx, market)) return false;
-            network->preferences_read = values->revision;
-        }
-        if (!market_choose(ctx, market, network->matrix) || !market_balance(ctx, market, network->matrix)) return false;
+    market_read_offers(network->market);
+    bool may_factor = network->form && !contacts->unfactored;
+    if (may_factor && !read_preferences(ctx, contacts, network, true)) return false;
+    network->factored = may_factor && factored_build(network->form);
+    if (!network->factored) {
+        // Only the first matrices are likely to be known, and a hash at every change would cost more than it saves.
+        const double *known = contacts->begun ? NULL : known_partnerships(contacts, type);
+        if (known) copy_numbers(network->matrix, known, matrix_size(contacts->instance->model));
+        if (!known && !build_matrix(ctx, contacts, network)) return false;
     }
     network->built = values->revision;
     return true;
 }
 
+void contacts_forget(Contacts *contacts) {
+    contacts->built = 0;
+    for (size_t t = 0; t < contacts->instance->model->type_count; t++) contacts->networks[t].built = 0;
+}
+
 static bool rebuild(Context *ctx, void *argument) {
     Contacts *contacts = argument;
     const Model *model = contacts->instance->model;
-    // Only the first matrices are likely to be known, and a hash at every change would cost more than it saves.
-    const struct KnownMatrix *known =
-        contacts->known ? known_matrix(contacts->known, mixing_hash(contacts->instance)) : NULL;
-    contacts->known = NULL;
     for (size_t t = 0; t < model->type_count; t++)
-        if (!update_network(ctx, contacts, &contacts->networks[t],
-                            known && known->partnerships ? known->partnerships + t * matrix_size(model) : NULL)) {
+        if (!update_network(ctx, contacts, t)) {
             contacts->built = 0;
             return false;
         }
-    for (size_t f = 0; contacts->has_pair_factors && f < model->infections[contacts->infection].flow_count; f++)
+    contacts->begun = true;
+    for (size_t f = 0; contacts->has_weighted && f < model->infections[contacts->infection].flow_count; f++)
         update_routes(contacts, &contacts->routes[f]);
     contacts->built = contacts->instance->values->revision;
     return true;
@@ -184,5 +248,9 @@ bool contacts_update(Context *ctx, Contacts *contacts) {
 }
 
 const double *contacts_partnerships(Context *ctx, Contacts *contacts, size_t type) {
-    return contacts_update(ctx, contacts) ? contacts->networks[type].matrix : NULL;
+    Network *network = &contacts->networks[type];
+    if (!contacts_update(ctx, contacts)) return NULL;
+    if (!network->factored) return network->matrix;
+    const double *known = known_partnerships(contacts, type);
+    return known ? known : build_matrix(ctx, contacts, network) ? network->matrix : NULL;
 }

@@ -2,7 +2,7 @@
 #ifndef STIMIX_EQUATIONS_CONTACTS_H
 #define STIMIX_EQUATIONS_CONTACTS_H
 
-#include "mixing/matrix.h"
+#include "mixing/factored/factored.h"
 
 // W for mixings that were built once already, when the study was checked.
 typedef struct {
@@ -24,10 +24,12 @@ typedef struct {
 // The partnerships of one type.
 typedef struct {
     Market *market;
-    double *matrix;            // W among clusters
-    bool mirrored;             // a balanced W between two sexes, so its first block serves for both
-    uint64_t preferences_read; // the revision of the values when they last were
-    uint64_t built;            // and when W was
+    double *matrix; // W among clusters, unless it is factored
+    bool mirrored;  // a balanced W between two sexes, so its first block serves for both
+    Factored *form; // NULL where the matrix is cheaper, or is needed
+    bool factored;  // the form holds W at present
+    // The revisions of the values from which W was built, and from which the market and the form have the preferences.
+    uint64_t built, market_read, form_read;
 } Network;
 
 // One type of partnership, as one flow travels along it.
@@ -35,7 +37,7 @@ typedef struct {
     size_t type;
     Node weight;
     size_t *weight_at; // by stratum; NULL if the weight is 1
-    double *weighted;  // W b as [stratum][partner's group]; NULL with no pair factor
+    double *weighted;  // W b as [stratum][partner's group]; NULL with no pair factor, or if W has a factored form
 } Route;
 
 typedef struct {
@@ -43,18 +45,24 @@ typedef struct {
     size_t count;
     Node pair_factor;
     size_t *own_at, *partner_at; // by stratum: its place in the pair factor
+    // The partners of a *kind* share a place in the pair factor. A factored W is multiplied by each kind in turn.
+    size_t *kinds; // their places in the first side
+    size_t kind_count;
 } Routes;
 
 typedef struct {
-    const KnownMatrices *known; // NULL once anything has been built
+    const KnownMatrices *known;
+    bool begun; // something has been built
     Instance *instance;
     size_t infection;
-    Network *networks; // by type
-    Routes *routes;    // by flow
-    bool has_pair_factors;
+    Network *networks;  // by type
+    Routes *routes;     // by flow
+    bool has_weighted;  // some route does
+    bool follows_state; // W may change at every evaluation
+    bool has_minimum;   // some type is balanced by it
     Watch everything, sizes, preferences;
-    uint64_t built; // the revision of the values that all this was built from
-    double *term, *by_cluster;
+    uint64_t built;                      // the revision of the values that all this was built from
+    double *term, *of_kind, *by_cluster; // room for the products
     // While the mixing moves with time alone, a polynomial stands in for building it at every call.
     struct Sampled {
         double *numbers;
@@ -64,6 +72,8 @@ typedef struct {
     double *samples;
     double piece_start, piece_end, piece_time, piece_length;
     bool on_piece;
+    bool moving;     // in this stretch W moves with time, and is built at every call
+    bool unfactored; // the samples need every matrix in full
 } Contacts;
 
 // The roles of the values that the contacts are built from.
@@ -80,6 +90,12 @@ const double *contacts_partnerships(Context *ctx, Contacts *contacts, size_t typ
 void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out);
 // out_i = sum_j W_ij x_j, for one type or, with NONE, for all.
 void contacts_partners(const Contacts *contacts, size_t type, const double *x, double *out);
+// Whether W bends sharply on the way, which an integrator's estimate of its error does not allow for.
+static inline bool contacts_have_kinks(const Contacts *contacts) {
+    return contacts->has_minimum && (contacts->moving || contacts->follows_state);
+}
+// Makes the next update build everything again.
+void contacts_forget(Contacts *contacts);
 // Whether two flows have the same weight on every type.
 bool same_along(const Model *model, const Flow *a, const Flow *b);
 

@@ -10,6 +10,8 @@
 static const double WORST_TO_TYPICAL = 8;
 // The longest stable step, times the fastest rate.
 static const double STABLE_STEP = 3;
+// A step across a kink has far more error than the method estimates.
+static const double CAUTION_AT_KINKS = 0.05;
 
 typedef struct {
     Stretch *stretch;
@@ -29,7 +31,8 @@ static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
 static int weigh(N_Vector y, N_Vector weights, void *user) {
     const Stretch *stretch = user;
     size_t size = stretch->system->size;
-    stretch_error_weights(stretch, 1, vector_numbers(y), vector_numbers(weights));
+    double caution = contacts_have_kinks(stretch->system->contacts) ? CAUTION_AT_KINKS : 1;
+    stretch_error_weights(stretch, caution, vector_numbers(y), vector_numbers(weights));
     error_weights(stretch->settings.rtol, stretch->settings.atol, vector_numbers(y) + size,
                   vector_numbers(weights) + size, vector_length(y) - size);
     return 0;

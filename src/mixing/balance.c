@@ -1,5 +1,5 @@
 // Making the partnerships that i forms with j equal those that j forms with i.
-#include "base/numbers.h"
+#include "mixing/compromise.h"
 #include "mixing/matrix.h"
 
 #include <math.h>
@@ -7,27 +7,57 @@
 // The matrix is read both across and down, so it is visited in squares that fit the cache.
 enum { TILE = 32 };
 
-// W_ij from D_ij, D_ji and theta_i.
-INLINED double compromise(Balancing method, double own, double theirs, double theta) {
-    switch (method) {
-    case BALANCE_ARITHMETIC: return theta * own + (1 - theta) * theirs;
-    case BALANCE_HARMONIC: return 2 * own * ratio_or_zero(theirs, own + theirs);
-    case BALANCE_MINIMUM: return own < theirs ? own : theirs;
-    default: // Garnett and Anderson 1994
-        if (theta == 0.5) return sqrt(own * theirs);
-        if (theta == 0 || theta == 1) return theta == 1 ? own : theirs;
-        return own > 0 && theirs > 0 ? theirs * exp(theta * log(own / theirs)) : 0;
-    }
+// Four rows of four, turned about their diagonal.
+INLINED void transpose(Lanes *rows) {
+    Lanes a = rows[0];
+    Lanes b = rows[1];
+    Lanes c = rows[2];
+    Lanes d = rows[3];
+    for (size_t i = 0; i < LANES; i++) rows[i] = (Lanes){a[i], b[i], c[i], d[i]};
 }
 
-// Within one sex, both blocks are the same one.
-static void balance_pairs(Balancing method, double theta, size_t n, double *first, double *second) {
-    for (size_t top = 0; top < n; top += TILE)
-        for (size_t left = first == second ? top : 0; left < n; left += TILE)
-            for (size_t i = top; i < n && i < top + TILE; i++)
-                for (size_t j = first == second && left == top ? i : left; j < n && j < left + TILE; j++)
-                    first[i * n + j] = second[j * n + i] =
-                        compromise(method, first[i * n + j], second[j * n + i], theta);
+// A square of four choosers and four partners, from each side's corner of it.
+INLINED void balance_square(Balancing method, double theta, size_t n, double *own, double *theirs) {
+    Lanes rows[LANES];
+    for (size_t i = 0; i < LANES; i++) rows[i] = LANES_OF(theirs + i * n);
+    transpose(rows);
+    for (size_t i = 0; i < LANES; i++) {
+        double pairs[LANES];
+        LANES_AT(pairs) = rows[i];
+#pragma omp simd
+        for (size_t j = 0; j < LANES; j++) pairs[j] = compromise(method, own[i * n + j], pairs[j], theta);
+        LANES_AT(own + i * n) = rows[i] = LANES_OF(pairs);
+    }
+    transpose(rows);
+    for (size_t i = 0; i < LANES; i++) LANES_AT(theirs + i * n) = rows[i];
+}
+
+// Within one sex, both blocks are the same one, and only the pairs above its diagonal are visited.
+INLINED void balance_blocks(Balancing method, double theta, size_t n, double *first, double *second) {
+    bool same = first == second;
+    size_t whole = n - n % LANES;
+    for (size_t top = 0; top < whole; top += TILE)
+        for (size_t left = same ? top : 0; left < whole; left += TILE)
+            for (size_t i = top; i < whole && i < top + TILE; i += LANES)
+                for (size_t j = same && left == top ? i : left; j < whole && j < left + TILE; j += LANES)
+                    balance_square(method, theta, n, first + i * n + j, second + j * n + i);
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = i < whole ? whole : same ? i : 0; j < n; j++)
+            first[i * n + j] = second[j * n + i] = compromise(method, first[i * n + j], second[j * n + i], theta);
+}
+
+// Each rule gets a loop of its own, which vectorises.
+VECTORISED static void balance_pairs(Balancing method, double theta, size_t n, double *first, double *second) {
+    if (method == BALANCE_ARITHMETIC)
+        balance_blocks(BALANCE_ARITHMETIC, theta, n, first, second);
+    else if (method == BALANCE_HARMONIC)
+        balance_blocks(BALANCE_HARMONIC, theta, n, first, second);
+    else if (method == BALANCE_MINIMUM)
+        balance_blocks(BALANCE_MINIMUM, theta, n, first, second);
+    else if (theta == 0.5)
+        balance_blocks(BALANCE_GEOMETRIC, 0.5, n, first, second);
+    else
+        balance_blocks(BALANCE_GEOMETRIC, theta, n, first, second);
 }
 
 typedef struct {
@@ -95,7 +125,6 @@ double market_theta(const Market *market) {
 bool market_balance(Context *ctx, const Market *market, double *matrix) {
     const Mixing *mixing = market->type;
     size_t n = market->clusters;
-    for (size_t s = 0; s < market->sides * n; s++) scale_into(matrix + s * n, market->offers[s], matrix + s * n, n);
     if (mixing->balancing == BALANCE_NONE) return true;
     double theta = market_theta(market);
     for (size_t side = 0; side < (mixing->across ? 1 : market->sides); side++)

@@ -186,8 +186,8 @@ static void refresh_host(Context *ctx, Host *host) {
         host->tables[k].values = market->instance->values->of[market->type->options[k].node];
 }
 
-// Returns the first impossible entry, or NONE.
-VECTORISED static size_t normalise_row(double *row, const double *partner_offers, size_t n) {
+// Makes the row sum to `total`. Returns the first impossible entry, or NONE.
+VECTORISED static size_t normalise_row(double *row, const double *partner_offers, size_t n, double total) {
     double sum = 0;
     int impossible = 0;
 #pragma omp simd reduction(+ : sum) reduction(| : impossible)
@@ -197,13 +197,20 @@ VECTORISED static size_t normalise_row(double *row, const double *partner_offers
     }
     for (size_t j = 0; impossible && j < n; j++)
         if (!(row[j] >= 0 && row[j] <= DBL_MAX / MAX_STRATA)) return j;
-    double divisor = sum > 0 ? sum : 1;
+    // Dividing each entry is slower, but exact where a choice is certain, and safe from overflow.
+    if (total == 1 || sum < 1e-100) {
+        double divisor = sum > 0 ? sum : 1;
 #pragma omp simd
-    for (size_t j = 0; j < n; j++) row[j] = (partner_offers[j] > 0 ? row[j] : 0) / divisor;
+        for (size_t j = 0; j < n; j++) row[j] = (partner_offers[j] > 0 ? row[j] : 0) / divisor * total;
+    } else {
+        double factor = total / sum;
+#pragma omp simd
+        for (size_t j = 0; j < n; j++) row[j] = (partner_offers[j] > 0 ? row[j] : 0) * factor;
+    }
     return NONE;
 }
 
-static bool choose_for_side(const Host *host, double *rho) {
+static bool choose_for_side(const Host *host, bool demand, double *rho) {
     Context *ctx = host->ctx;
     const Market *market = host->market;
     size_t n = market->clusters;
@@ -215,7 +222,8 @@ static bool choose_for_side(const Host *host, double *rho) {
         refuse_input(&host->choosers, STIMIX_NO_GROUP, "it failed, and gave no reason");
     if (ctx->errors > errors) return false;
     for (size_t i = 0; i < n; i++) {
-        size_t j = normalise_row(rho + i * n, host->choosers.partners->offers, n);
+        size_t j =
+            normalise_row(rho + i * n, host->choosers.partners->offers, n, demand ? host->choosers.offers[i] : 1);
         if (j == NONE) continue;
         return !refuse_input(
             &host->choosers, i,
@@ -226,13 +234,13 @@ static bool choose_for_side(const Host *host, double *rho) {
     return true;
 }
 
-bool market_choose(Context *ctx, const Market *market, double *matrix) {
+bool market_choose(Context *ctx, const Market *market, bool demand, double *matrix) {
     const Mixing *mixing = market->type;
     Mark mark = context_mark(ctx);
     bool ok = true;
     for (size_t side = 0; side < market->sides; side++) refresh_host(ctx, &market->hosts[side]);
     for (size_t side = 0; ok && side < market->sides; side++)
-        ok = choose_for_side(&market->hosts[side], matrix + side * market->clusters * market->clusters);
+        ok = choose_for_side(&market->hosts[side], demand, matrix + side * market->clusters * market->clusters);
     for (size_t i = 0; ok && i < mixing->option_count; i++)
         if (!market->hosts->asked[i])
             warn(ctx, mixing->options[i].origin, "'%s' is not used: the mixing model '%s' does not read it",

@@ -50,9 +50,8 @@ void market_read_offers(const Market *market) {
 
 bool market_clear(Context *ctx, const Market *market, double *choices, double *partnerships) {
     market_read_offers(market);
-    if (!market_read_preferences(ctx, market) || !market_choose(ctx, market, partnerships)) return false;
-    if (choices) copy_numbers(choices, partnerships, matrix_size(market->instance->model));
-    return market_balance(ctx, market, partnerships);
+    return market_read_preferences(ctx, market) && (!choices || market_choose(ctx, market, false, choices)) &&
+           market_choose(ctx, market, true, partnerships) && market_balance(ctx, market, partnerships);
 }
 
 void market_add_row(const Market *market, const double *matrix, size_t stratum, double factor, double *out) {

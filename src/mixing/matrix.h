@@ -32,9 +32,9 @@ Market *market_new(Context *ctx, const Instance *instance, size_t type);
 // These two follow the instance, and come before the rest.
 void market_read_offers(const Market *market);
 bool market_read_preferences(Context *ctx, const Market *market);
-// Fills `matrix` with rho, the choices.
-bool market_choose(Context *ctx, const Market *market, double *matrix);
-// Turns rho into W, the partnerships a year, in place.
+// Fills `matrix` with rho, the choices, or with the demand D = P rho.
+bool market_choose(Context *ctx, const Market *market, bool demand, double *matrix);
+// Turns D into W, the partnerships a year, in place.
 bool market_balance(Context *ctx, const Market *market, double *matrix);
 // All four steps. `choices` may be NULL.
 bool market_clear(Context *ctx, const Market *market, double *choices, double *partnerships);

@@ -1,6 +1,9 @@
 library_sources += files(
   'balance.c',
   'choose.c',
+  'factored/evaluate.c',
+  'factored/fill.c',
+  'factored/plan.c',
   'market.c',
   'models/affinity.c',
   'models/garnett.c',
