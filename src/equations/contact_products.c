@@ -49,7 +49,7 @@ static void multiply_sides(const Market *market, const double *matrix, size_t n,
         multiply_block(matrix + side * n * n, n, x + partner_side(market->type, side) * n, out + side * n);
 }
 
-static void multiply_clusters(const Network *network, const double *x, double *out) {
+INLINED void multiply_clusters(const Network *network, const double *x, double *out) {
     if (network->factored)
         factored_multiply(network->form, x, out);
     else if (network->mirrored)
@@ -96,9 +96,9 @@ static void multiply_by_kinds(const Contacts *contacts, const Routes *routes, co
     }
 }
 
-void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out) {
+__attribute__((noinline)) static void multiply_routes(const Contacts *contacts, const Routes *routes, const double *x,
+                                                      double *out) {
     const Layout *layout = &contacts->instance->model->layout;
-    const Routes *routes = &contacts->routes[flow];
     if (!routes->count) zero_numbers(out, layout->strata);
     for (size_t r = 0; r < routes->count; r++) {
         const Route *route = &routes->of[r];
@@ -114,6 +114,14 @@ void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, d
         for (size_t s = 0; route->weight_at && s < layout->strata; s++) term[s] *= weights[route->weight_at[s]];
         if (r) add_numbers(out, term, layout->strata);
     }
+}
+
+void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, double *out) {
+    const Routes *routes = &contacts->routes[flow];
+    if (routes->direct)
+        multiply_clusters(routes->direct, x, out);
+    else
+        multiply_routes(contacts, routes, x, out);
 }
 
 void contacts_partners(const Contacts *contacts, size_t type, const double *x, double *out) {

@@ -54,8 +54,7 @@ static bool is_restless(const Contacts *contacts, const Mixing *type) {
     return restless;
 }
 
-// The factored form is the quicker to build unless its core is as large as the matrix. Its products are the quicker
-// only where there are many clusters: the costs are measured, in entries of the full matrix.
+// The factored form is the quicker to build, unless its core is larger than the matrix.
 static bool worth_factoring(const Contacts *contacts, size_t type) {
     const Model *model = contacts->instance->model;
     const Infection *infection = &model->infections[contacts->infection];
@@ -66,7 +65,7 @@ static bool worth_factoring(const Contacts *contacts, size_t type) {
         if (weight_along(&infection->flows[f], type) != NODE_ZERO && contacts->routes[f].kind_count > kinds)
             kinds = contacts->routes[f].kind_count;
     if (core > n * n + 1 || kinds > MOST_KINDS) return false;
-    return is_restless(contacts, &model->types[type]) || kinds * (8 * core + 40 * n) < n * n;
+    return is_restless(contacts, &model->types[type]) || factored_is_quicker(model, &model->types[type], kinds);
 }
 
 static void add_network(Context *ctx, Contacts *contacts, size_t type) {
@@ -118,6 +117,9 @@ static void add_routes(Context *ctx, Contacts *contacts, const Flow *flow, Route
         }
         APPEND(ctx, routes->of, routes->count, route);
     }
+    if (routes->count != 1 || routes->own_at || routes->of->weight_at) return;
+    const Network *network = &contacts->networks[routes->of->type];
+    if (!network->market->share) routes->direct = network;
 }
 
 Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *known, size_t infection) {
@@ -245,12 +247,4 @@ bool contacts_update(Context *ctx, Contacts *contacts) {
     if (contacts->on_piece || !changed_since(values, contacts->everything, contacts->built)) return true;
     // This may be inside an integrator's step, which must not be jumped out of.
     return context_catch(ctx, rebuild, contacts);
-}
-
-const double *contacts_partnerships(Context *ctx, Contacts *contacts, size_t type) {
-    Network *network = &contacts->networks[type];
-    if (!contacts_update(ctx, contacts)) return NULL;
-    if (!network->factored) return network->matrix;
-    const double *known = known_partnerships(contacts, type);
-    return known ? known : build_matrix(ctx, contacts, network) ? network->matrix : NULL;
 }

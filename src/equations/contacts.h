@@ -43,6 +43,7 @@ typedef struct {
 typedef struct {
     Route *of;
     size_t count;
+    const Network *direct; // if the flow travels along just this, and nothing weighs or spreads it
     Node pair_factor;
     size_t *own_at, *partner_at; // by stratum: its place in the pair factor
     // The partners of a *kind* share a place in the pair factor. A factored W is multiplied by each kind in turn.
@@ -82,8 +83,6 @@ enum { MATRIX_ROLES = ROLE_POPULATION | ROLE_SIZES | ROLE_MIXING | ROLE_PAIR_FAC
 Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *known, size_t infection);
 // Follows the instance, which is already at its new moment.
 bool contacts_update(Context *ctx, Contacts *contacts);
-// All of one type's W among clusters, at the instance's moment. NULL on error. Not for use on a piece.
-const double *contacts_partnerships(Context *ctx, Contacts *contacts, size_t type);
 
 // Neither product allocates, and `out` must not be `x`.
 // out_i = the sum over the flow's types of along_i sum_j W_ij b_ij x_j

@@ -63,13 +63,19 @@ void market_add_row(const Market *market, const double *matrix, size_t stratum, 
     for (size_t j = 0; j < n; j++) out[first + j] += factor * row[cluster[j]] * market_share(market, first + j);
 }
 
-double *market_rate_factors(Context *ctx, const Market *market, const double *partnerships) {
+double *market_row_sums(Context *ctx, const Market *market, const double *matrix) {
+    size_t n = market->clusters;
+    double *sums = NEW(ctx, double, (market->sides * n));
+    for (size_t c = 0; c < market->sides * n; c++) sums[c] = sum_of(matrix + c * n, n);
+    return sums;
+}
+
+double *market_rate_factors(Context *ctx, const Market *market, const double *formed) {
     const Model *model = market->instance->model;
     double *factors = NEW(ctx, double, model->layout.strata);
     for (size_t s = 0; s < model->layout.strata; s++) {
         size_t cluster = model->clusters.of[s];
-        double formed = sum_of(partnerships + cluster * market->clusters, market->clusters);
-        factors[s] = market->stratum_offers[s] > 0 ? formed / market->offers[cluster] : 1;
+        factors[s] = market->stratum_offers[s] > 0 ? formed[cluster] / market->offers[cluster] : 1;
     }
     return factors;
 }

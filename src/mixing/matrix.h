@@ -43,8 +43,10 @@ double market_theta(const Market *market);
 
 // Adds `factor` times the row of a stratum's cluster to `out`, which is by partner's stratum.
 void market_add_row(const Market *market, const double *matrix, size_t stratum, double factor, double *out);
-// By stratum: how many times its reported rate it has after balancing; 1 if it has none.
-double *market_rate_factors(Context *ctx, const Market *market, const double *partnerships);
+// By cluster: the sums of a matrix's rows.
+double *market_row_sums(Context *ctx, const Market *market, const double *matrix);
+// By stratum: how many times its reported rate it has, given what each cluster forms; 1 if it reports none.
+double *market_rate_factors(Context *ctx, const Market *market, const double *formed);
 
 // The same for two instances that have the same population and the same partnerships.
 uint64_t mixing_hash(const Instance *instance);

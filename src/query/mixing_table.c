@@ -135,7 +135,7 @@ static void note_balancing(Context *ctx, const struct Cleared *type, const char 
     const Layout *layout = &model->layout;
     const Setting *named = type->market->type->rule.own;
     const char *which = named ? string_format(ctx, " of the type '%s'", named->name) : "";
-    double *moved = market_rate_factors(ctx, type->market, type->partnerships);
+    double *moved = market_rate_factors(ctx, type->market, market_row_sums(ctx, type->market, type->partnerships));
     size_t least = 0;
     size_t most = 0;
     for (size_t s = 0; s < layout->strata; s++) {

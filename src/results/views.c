@@ -82,18 +82,34 @@ MixingViews *views_new(Context *ctx, const Model *const *models, const size_t *a
     return views;
 }
 
+// A factored matrix has no rows to sum, so it is multiplied by each group of partners in turn.
+static void add_products_of(Context *ctx, const Contacts *contacts, size_t type, const MixingView *view, double *out) {
+    const Layout *layout = &contacts->instance->model->layout;
+    double *in_group = NEW(ctx, double, layout->strata);
+    double *formed = NEW(ctx, double, layout->strata);
+    for (size_t group = 0; group < view->columns.count; group++) {
+        for (size_t s = 0; s < layout->strata; s++) in_group[s] = view->columns.group_of[layout->reported[s]] == group;
+        contacts_partners(contacts, type, in_group, formed);
+        for (size_t s = 0; s < layout->strata; s++)
+            out[view->rows.group_of[layout->reported[s]] * view->columns.count + group] += formed[s];
+    }
+}
+
 bool views_record(Context *ctx, const MixingViews *views, size_t arm, Contacts *contacts) {
     const Model *model = contacts->instance->model;
+    if (!contacts_update(ctx, contacts)) return false;
     for (size_t t = 0; views->count && t < model->type_count; t++) {
-        const double *matrix = contacts_partnerships(ctx, contacts, t);
-        if (!matrix) return false;
+        const Network *network = &contacts->networks[t];
         size_t slot = arm * views->types.count + names_find(views->types, type_label(model, t));
         if (views->types.count) views->same_sex[slot] = model->layout.sides == 2 && !model->types[t].across;
         for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
             size_t cells = view->rows.count * view->columns.count;
             double *total = view->partnerships + arm * cells;
             double *own = view->by_type ? view->by_type + slot * cells : total;
-            grouping_add_matrix(ctx, contacts->networks[t].market, &view->rows, &view->columns, matrix, NULL, own);
+            if (network->factored)
+                add_products_of(ctx, contacts, t, view, own);
+            else
+                grouping_add_matrix(ctx, network->market, &view->rows, &view->columns, network->matrix, NULL, own);
             if (own != total) add_numbers(total, own, cells);
         }
     }

@@ -42,11 +42,11 @@ static void warn_of_transmission(Context *ctx, const Instance *instance) {
     }
 }
 
-static void warn_of_balancing(Context *ctx, const Market *market, const double *partnerships) {
+static void warn_of_balancing(Context *ctx, const Market *market, const double *formed) {
     const Model *model = market->instance->model;
     const Layout *layout = &model->layout;
     const Setting *type = market->type->rule.own;
-    const double *factors = market_rate_factors(ctx, market, partnerships);
+    const double *factors = market_rate_factors(ctx, market, formed);
     size_t worst = 0;
     for (size_t s = 0; s < layout->strata; s++)
         if (fabs(log(factors[s])) > fabs(log(factors[worst]))) worst = s;
@@ -58,17 +58,36 @@ static void warn_of_balancing(Context *ctx, const Market *market, const double *
              factors[worst]);
 }
 
-// Builds each type's matrix in turn.
-static bool check_mixing(Context *ctx, const Instance *instance, double *matrix) {
-    bool ok = true;
-    for (size_t t = 0; ok && t < instance->model->type_count; t++, matrix += matrix_size(instance->model)) {
+// What each cluster forms, or NULL on error. It clears `*filled` if it needs no full matrix to find that.
+static const double *find_formed(Context *ctx, const Market *market, double *matrix, bool *filled) {
+    if (factored_is_quicker(market->instance->model, market->type, 1)) {
+        Factored *form = factored_new(ctx, market);
+        market_read_offers(market);
+        if (!factored_read_preferences(ctx, form)) return NULL;
+        if (factored_build(form)) {
+            size_t rows = market->sides * market->clusters;
+            double *everyone = NEW(ctx, double, rows);
+            double *formed = NEW(ctx, double, rows);
+            for (size_t c = 0; c < rows; c++) everyone[c] = 1;
+            factored_multiply(form, everyone, formed);
+            *filled = false;
+            return formed;
+        }
+    }
+    return market_clear(ctx, market, NULL, matrix) ? market_row_sums(ctx, market, matrix) : NULL;
+}
+
+// `matrix` has room for each type's in turn.
+static bool check_mixing(Context *ctx, const Instance *instance, double *matrix, bool *filled) {
+    for (size_t t = 0; t < instance->model->type_count; t++, matrix += matrix_size(instance->model)) {
         Mark mark = context_mark(ctx);
         const Market *market = market_new(ctx, instance, t);
-        ok = market_clear(ctx, market, NULL, matrix);
-        if (ok && !ctx->quiet) warn_of_balancing(ctx, market, matrix);
+        const double *formed = find_formed(ctx, market, matrix, filled);
+        if (!formed) return false;
+        if (!ctx->quiet) warn_of_balancing(ctx, market, formed);
         context_release(ctx, mark);
     }
-    return ok;
+    return true;
 }
 
 typedef struct {
@@ -94,10 +113,11 @@ static bool check_moment(Context *ctx, Checker *checker, Clock clock) {
     // One round of warnings an arm is enough: a series would repeat them at every knot.
     bool quiet = ctx->quiet;
     ctx->quiet |= checker->warned;
-    bool ok = check_mixing(ctx, instance, matrix);
+    bool filled = true;
+    bool ok = check_mixing(ctx, instance, matrix, &filled);
     ctx->quiet = quiet;
     checker->warned |= ctx->warnings > warnings;
-    if (!clock.on && checker->kept_bytes + bytes <= MOST_KEPT_BYTES) {
+    if (filled && !clock.on && checker->kept_bytes + bytes <= MOST_KEPT_BYTES) {
         checker->kept_bytes += bytes;
         known->of[known->count - 1].partnerships = matrix;
     } else {

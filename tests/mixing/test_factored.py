@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import assert_accurate, assert_same_run, merged, run, sis, table
+from harness import assert_accurate, assert_same_run, merged, refusal, run, scenario, sis, stimix, table
 from populations import levels
 
 RANDOM = np.random.default_rng(2)
@@ -47,3 +47,13 @@ def test_pair_factors_and_types(by):
     types = {"steady": {}, "same": {"same_sex": True, "partner_rate": 1}}
     assert_same_in_full(merged(many_strata("minimum"), {
         "mixing": {"types": types}, "infections": {"x": {"flows": {"infection": {"pair_factor": factor}}}}}))
+
+
+def test_the_check_warns_and_refuses_as_it_does_with_the_full_matrix():
+    uneven = merged(many_strata("geometric"), {"mixing": {"partner_rate": table("sex", [9, 1])}})
+    warnings = [[line for line in stimix("check", scenario(settings)).stderr.splitlines() if "balancing moves" in line]
+                for settings in (uneven, merged(uneven, IN_FULL))]
+    assert all(len(found) == 1 for found in warnings)
+    assert warnings[0][0].split(" by more than ")[1] == warnings[1][0].split(" by more than ")[1]
+    too_much = merged(uneven, {"mixing": {"dimensions": {"age": {"assortative": 0.8}}}})
+    assert "'age' sum to 1.1 for sex=female" in refusal("check", scenario(too_much))

@@ -12,6 +12,8 @@ typedef struct Factored Factored;
 
 // The numbers in the core for each side, to set against the square of the clusters. NONE if there is no such form.
 size_t factored_size(const Model *model, const Mixing *type);
+// Whether so many products with the form take less time than one with the full matrix.
+bool factored_is_quicker(const Model *model, const Mixing *type, size_t products);
 Factored *factored_new(Context *ctx, const Market *market);
 // In place of market_read_preferences.
 bool factored_read_preferences(Context *ctx, Factored *form);

@@ -81,6 +81,14 @@ size_t factored_size(const Model *model, const Mixing *type) {
     return count ? size : NONE;
 }
 
+bool factored_is_quicker(const Model *model, const Mixing *type, size_t products) {
+    // What a product was measured to cost, in entries of the full matrix.
+    enum { FOR_EACH_OF_CORE = 8, FOR_EACH_CLUSTER = 40 };
+    size_t n = model->clusters.count;
+    size_t core = factored_size(model, type);
+    return core < n * n && products * (FOR_EACH_OF_CORE * core + FOR_EACH_CLUSTER * n) < n * n;
+}
+
 static size_t lowest_link(const Shape *shape, size_t level) { return level > shape->reach ? level - shape->reach : 0; }
 
 static void list_slots(Context *ctx, Factor *factor) {
