@@ -54,8 +54,10 @@ static bool solve(Context *ctx, const Request *request, Snapshot *snapshot, doub
     ctx->quiet = true;
     Solver *solver = solver_new(ctx, study_of(request), arm, infection);
     if (snapshot) *snapshot = snapshot_new(ctx, solver->instance, infection);
-    Equilibrium equilibrium = {.wants_state = snapshot, .observer = {.observe = snapshot_keep, .user = snapshot}};
+    Equilibrium equilibrium = {
+        .wants_state = snapshot, .checks = true, .observer = {.observe = snapshot_keep, .user = snapshot}};
     if (!solver_equilibrium(ctx, solver, clock, &equilibrium)) return false;
+    equilibrium_warn(ctx, solver->instance->model, infection, &equilibrium);
     *r0 = equilibrium.r0;
     return true;
 }

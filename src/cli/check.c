@@ -52,7 +52,7 @@ static bool check(Context *ctx, const Arguments *arguments) {
     }
     Starts starts;
     if (!starts_find(ctx, study, arms, NO_INTERVENTIONS, START_R0, &starts)) return false;
-    starts_warn(ctx, study, arms, &starts);
+    starts_warn(ctx, study, arms, NO_INTERVENTIONS, &starts);
     terminal_show_messages(ctx);
     size_t warnings = 0;
     for (const Message *message = ctx->messages; message; message = message->next) warnings++;

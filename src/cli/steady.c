@@ -17,7 +17,7 @@ static bool equilibrium(Context *ctx, const Arguments *arguments) {
         !equilibrium_write(ctx, study, arms, clock, arguments->options[OPTION_BY], measures, arguments->output,
                            &starts))
         return false;
-    if (!clock.on) starts_warn(ctx, study, arms, &starts);
+    starts_warn(ctx, study, arms, clock, &starts);
     if (given(arguments, OPTION_TIMINGS)) {
         terminal_show_timing("load", loading);
         terminal_show_timing("equilibrium", starts.equilibrium_seconds);

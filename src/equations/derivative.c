@@ -1,6 +1,6 @@
 // The right-hand side, and the Jacobian times a vector.
 #include "base/numbers.h"
-#include "equations/system.h"
+#include "equations/parts.h"
 
 enum { WIDEST = 8 };
 
@@ -39,16 +39,6 @@ INLINED void plane_range(const Plane *plane, size_t gains, size_t first, size_t 
     }
 }
 
-// From the unvaccinated `back` cells earlier, into the cells from `first` up to `end`.
-INLINED void add_dosed(const System *system, size_t l, const SparseRates *rates, size_t back, size_t first, size_t end,
-                       const double *y, double *out) {
-    first = first > rates->first ? first : rates->first;
-    end = end < rates->end ? end : rates->end;
-    for (size_t k = 0; first < end && k < system->compartments; k++)
-        add_products(out + plane_start(system, l, k) + first, rates->rate + first,
-                     y + plane_start(system, system->layers[l].unvaccinated, k) + first - back, end - first);
-}
-
 VECTORISED void add_arrivals(const System *system, size_t first, size_t end, const double *y, double *out) {
     size_t back = system->layout->others;
     for (size_t l = 0; l < system->layer_count; l++) {
@@ -56,39 +46,34 @@ VECTORISED void add_arrivals(const System *system, size_t first, size_t end, con
             size_t at = plane_start(system, l, k) + first;
             add_products(out + at, system->layers[l].ageing + first, y + at - back, end - first);
         }
-        add_dosed(system, l, &system->layers[l].routine, back, first, end, y, out);
     }
+    if (system->dosing_count) add_dosed(system, DOSED_ON_ARRIVAL, first, end, y, out);
 }
 
 void add_entrants(const System *system, double *out) {
-    for (size_t l = 0; l < system->layer_count; l++) {
-        const Layer *layer = &system->layers[l];
-        add_scaled(out + plane_start(system, l, 0), 1, layer->unvaccinated == l ? layer->ageing : layer->routine.rate,
-                   system->layout->others);
-    }
+    size_t others = system->layout->others;
+    for (size_t l = 0; l < system->layer_count; l++)
+        if (system->layers[l].status == UNVACCINATED)
+            add_scaled(out + plane_start(system, l, 0), 1, system->layers[l].ageing, others);
+    for (const Dosing *each = system->dosings; each != PAST(system->dosings, system->dosing_count); each++)
+        if (each->way == DOSED_ON_ARRIVAL)
+            add_scaled(out + plane_start(system, each->to, 0), 1, each->rates.rate, others);
 }
 
-VECTORISED static void add_means(const Turnover *turnover, size_t side_start, size_t cells, const double *y,
-                                 double *out) {
-    const double *weight = turnover->weight + side_start;
-    const double *rate = turnover->rate + side_start;
-    size_t stride = turnover->stride;
-    size_t span = turnover->levels * stride;
-    for (size_t block = 0; block < cells; block += span)
-        for (size_t first = block; first < block + stride; first++) {
-            double mean = 0;
-            for (size_t c = first; c < block + span; c += stride) mean += weight[c] * y[c];
-            mean *= rate[first];
-            for (size_t c = first; c < block + span; c += stride) out[c] += mean;
+// The flows with no `from`, and the doses that are given on them.
+static void add_immigrants(const System *system, double *out) {
+    const Flow *flows = system->infection->flows;
+    for (size_t f = 0; f < system->infection->flow_count; f++)
+        if (flows[f].from == NONE) add_flow_gains(system, f, NULL, out);
+    for (const Dosing *each = system->dosings; each != PAST(system->dosings, system->dosing_count); each++) {
+        const Layer *layer = &system->layers[each->from];
+        if (each->way != DOSED_ON_FLOW || flows[each->flow].from != NONE || layer->status != UNVACCINATED) continue;
+        for (size_t c = each->rates.first; c < each->rates.end; c++) {
+            double dosed = each->rates.rate[c] * layer->rate[each->flow][c];
+            out[plane_start(system, each->from, flows[each->flow].to) + c] -= dosed;
+            out[plane_start(system, each->to, flows[each->flow].to) + c] += dosed;
         }
-}
-
-static void add_turnover_gains(const System *system, const double *y, double *out) {
-    size_t n = system->cells;
-    for (size_t t = 0; t < system->turnover_count; t++)
-        for (size_t p = 0; p < system->layer_count * system->compartments; p++)
-            add_means(&system->turnover[t], system->layers[p / system->compartments].side * n, n, y + p * n,
-                      out + p * n);
+    }
 }
 
 // All that is linear in y, with the forces as they stand.
@@ -101,51 +86,19 @@ VECTORISED static void apply_rates(const System *system, const double *y, double
         plane_range(plane, plane->local_gain_count, 0, ages_from, y, p * n, out);
         plane_range(plane, plane->gain_count, ages_from, n, y, p * n, out);
     }
-    for (size_t l = 0; system->vaccinates && l < system->layer_count; l++) {
-        add_dosed(system, l, &system->layers[l].campaign, 0, 0, n, y, out);
-        if (!system->cohort) add_dosed(system, l, &system->layers[l].routine, youngest, youngest, n, y, out);
-    }
-    add_turnover_gains(system, y, out);
+    if (system->dosing_count) add_dosed(system, DOSED_IN_PLACE, 0, n, y, out);
+    if (system->dosing_count && !system->cohort) add_dosed(system, DOSED_ON_ARRIVAL, youngest, n, y, out);
+    if (system->turnover_count) add_turnover_gains(system, y, out);
+    if (system->detours) add_detours(system, y, out);
 }
 
-static void count_doses(const System *system, const Layer *layer, const SparseRates *rates, size_t back,
-                        const double *y, double *doses) {
-    const Layout *layout = system->layout;
-    const double *share = system->instance->demography.cell_share + layer->side * system->cells;
-    const double *unvaccinated = y + plane_start(system, layer->unvaccinated, 0);
-    if (rates->first >= rates->end) return;
-    for (size_t age = rates->first / layout->others; age * layout->others < rates->end; age++) {
-        double *band = doses + layer->side * layout->groups + layout->band_of[age] * layout->others;
-        for (size_t i = 0, c = age * layout->others; i < layout->others; i++, c++) {
-            double eligible = c < back; // entrants are all unvaccinated
-            for (size_t k = 0; c >= back && k < system->compartments; k++)
-                eligible += unvaccinated[k * system->cells + c - back];
-            band[i] += share[c] * rates->rate[c] * eligible;
-        }
-    }
-}
-
-static void count_flows(const System *system, const double *y, const double *totals, double *counters) {
-    size_t strata = system->layout->strata;
-    for (size_t f = 0; f < system->infection->flow_count; f++) system_flow(system, f, totals, counters + f * strata);
-    if (!system->vaccinates) return;
-    double *doses = counters + system->infection->flow_count * strata;
-    zero_numbers(doses, strata);
-    for (const Layer *layer = system->layers; layer < system->layers + system->layer_count; layer++) {
-        count_doses(system, layer, &layer->campaign, 0, y, doses);
-        if (!system->cohort) count_doses(system, layer, &layer->routine, system->layout->others, y, doses);
-    }
-}
-
-void system_count(const System *system, const double *y, double *counters) {
-    count_flows(system, y, system_totals(system, y), counters);
-}
-
-void system_derivative(System *system, const double *y, double *dy, double *counters) {
+bool system_derivative(System *system, const double *y, double *dy, double *counters) {
     const double *totals = system_set_forces(system, y, counters != NULL);
+    if (system->broken) return false;
     apply_rates(system, y, dy);
     if (!system->cohort) add_entrants(system, dy);
-    if (counters) count_flows(system, y, totals, counters);
+    if (system->open) add_immigrants(system, dy);
+    return !counters || system_count(system, y, totals, counters);
 }
 
 void system_jacobian_times(System *system, const double *y, const double *v, double *out) {

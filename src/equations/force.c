@@ -1,6 +1,7 @@
 // What is worked out by stratum: totals over cells, the force of infection, and the flows that are counted.
 #include "base/numbers.h"
-#include "equations/system.h"
+#include "equations/parts.h"
+#include "equations/state.h"
 
 // Sums `width` neighbouring planes over each band's cells at once, so that they share the loads of the weights and
 // the loop's own cost. It is a constant where inlined.
@@ -32,7 +33,7 @@ VECTORISED static const double *find_totals(const System *system, const double *
     const Layout *layout = system->layout;
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t k = 0, width = 1; k < system->compartments; k += width) {
-            const double *share = system->instance->demography.cell_share + system->layers[l].side * system->cells;
+            const double *share = system->weight + system->layers[l].side * system->cells;
             const double *from = y + plane_start(system, l, k);
             double *to = system->totals + (l * system->compartments + k) * layout->groups;
             width = infected_only ? 1 : system->compartments - k < 4 ? system->compartments - k : 4;
@@ -63,12 +64,16 @@ INLINED void find_force(const System *system, size_t f, const double *totals, do
                 else
                     set_products(infectious + first, rates->infectiousness[s] + first, total, groups);
             }
+        if (system->open) set_products(infectious, infectious, system->per_person, system->layout->strata);
         contacts_multiply(system->contacts, f, infectious, rates->contact);
     }
     const double *contact = system->flows[rates->same_contacts].contact;
-    double scale = system->transmission_scale;
+    double scale = system->rare ? 1 / system->rare->divisor : 1;
 #pragma omp simd
-    for (size_t s = 0; s < system->layout->strata; s++) force[s] = scale * rates->rate[s] * contact[s];
+    for (size_t s = 0; s < system->layout->strata; s++)
+        force[s] = scale * rates->rate[s] * system->per_size[s] * contact[s];
+    if (system->rare && system->rare->mask)
+        set_products(force, force, system->rare->mask + f * system->layout->strata, system->layout->strata);
 }
 
 INLINED void force_by_cell(const System *system, const Layer *layer, const double *force, double *by_cell) {
@@ -88,13 +93,20 @@ VECTORISED void system_spread_force(const System *system, size_t flow) {
     }
 }
 
-VECTORISED const double *system_set_forces(System *system, const double *y, bool all_totals) {
-    const double *totals = find_totals(system, y, !all_totals);
+VECTORISED void system_find_forces(System *system, const double *totals) {
     for (size_t f = 0; f < system->infection->flow_count; f++) {
         if (!system->infection->flows[f].transmits) continue;
         find_force(system, f, totals, system->flows[f].force);
         system_spread_force(system, f);
     }
+    if (system->rare) system_find_slopes(system, totals);
+}
+
+const double *system_set_forces(System *system, const double *y, bool all_totals) {
+    // Measures and triggers may follow the state although no rate does.
+    bool follows = system->live || (all_totals && system->people);
+    const double *totals = find_totals(system, y, !all_totals && !follows);
+    if (!follows || follow_state(system, y, totals)) system_find_forces(system, totals);
     return totals;
 }
 
@@ -124,7 +136,8 @@ VECTORISED void system_flow(const System *system, size_t flow, const double *tot
     const Flow *of = &system->infection->flows[flow];
     const double *rates = of->transmits ? system->flows[flow].force : system->flows[flow].rate;
     size_t groups = system->layout->groups;
-    for (size_t l = 0; l < system->layer_count; l++) {
+    if (of->from == NONE) scale_into(by_stratum, 1 / system->scale[0], rates, system->layout->strata);
+    for (size_t l = 0; of->from != NONE && l < system->layer_count; l++) {
         const Layer *layer = &system->layers[l];
         const double *rate = rates + layer->side * groups;
         const double *total = totals + (l * system->compartments + of->from) * groups;

@@ -1,8 +1,13 @@
 #include "equations/snapshot.h"
 
 #include "base/numbers.h"
+#include "equations/parts.h"
+#include "equations/state.h"
 
 #include <math.h>
+
+// Beside the largest stratum, one this small is within the integration's error of nobody.
+static const double AS_GOOD_AS_EMPTY = 1e-18;
 
 // The arrays are one block, from the incidence to the interventions' starts.
 Snapshot snapshot_new(Context *ctx, const Instance *instance, size_t infection) {
@@ -39,29 +44,75 @@ VECTORISED static void clip(double *numbers, size_t count) {
     for (size_t i = 0; i < count; i++) numbers[i] = numbers[i] > 0 ? numbers[i] : 0;
 }
 
-void snapshot_take(Snapshot *snapshot, System *system, const double *y, const double *counters) {
+static void take_fractions(const Snapshot *snapshot, const System *system, const double *totals) {
     size_t strata = system->layout->strata;
     size_t groups = system->layout->groups;
-    size_t instant = (2 + system->compartments) * strata;
-    const double *totals = system_set_forces(system, y, true);
-    zero_numbers(snapshot->incidence, instant);
+    size_t rows = 2 + system->compartments;
+    zero_numbers(snapshot->incidence, rows * strata);
+    for (size_t f = 0; f < system->infection->flow_count; f++) {
+        if (!system->infection->flows[f].infects) continue;
+        system_flow(system, f, totals, system->by_stratum);
+        add_scaled(snapshot->incidence, 1, system->by_stratum, strata);
+    }
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t k = 0; k < system->compartments; k++, totals += groups) {
             size_t first = system->layers[l].side * groups;
             add_scaled(snapshot->fractions + k * strata + first, 1, totals, groups);
-            if (system->layers[l].unvaccinated != l) add_scaled(snapshot->vaccinated + first, 1, totals, groups);
+            if (system->layers[l].status != UNVACCINATED) add_scaled(snapshot->vaccinated + first, 1, totals, groups);
         }
-    totals -= system->layer_count * system->compartments * groups;
-    for (size_t f = 0; f < system->infection->flow_count; f++) {
-        if (!system->infection->flows[f].transmits) continue;
-        system_flow(system, f, totals, system->by_stratum);
-        add_scaled(snapshot->incidence, 1, system->by_stratum, strata);
+    clip(snapshot->incidence, rows * strata);
+    copy_numbers(snapshot->people, system->instance->people, strata);
+    if (!system->open) return;
+    double empty = AS_GOOD_AS_EMPTY * largest_size(snapshot->people, strata);
+    for (size_t s = 0; s < strata; s++) {
+        if (snapshot->people[s] < empty) snapshot->people[s] = 0;
+        for (size_t row = 0; row < rows; row++)
+            snapshot->incidence[row * strata + s] *= snapshot->people[s] > 0 ? system->per_person[s] : 0;
     }
+}
+
+static void take_totals(const Snapshot *snapshot, const System *system, const double *counters) {
     const Instance *instance = system->instance;
-    copy_numbers(snapshot->people, instance->people, strata);
-    for (size_t i = 0; i < instance->model->intervention_count; i++) snapshot->started[i] = NAN;
-    if (counters) copy_numbers(snapshot->flows, counters, system->counter_size);
-    clip(snapshot->incidence, instant + (counters ? system->counter_size : 0));
-    for (size_t i = 0; counters && i < system->infection->flow_count + 1; i++)
-        set_products(snapshot->flows + i * strata, snapshot->flows + i * strata, instance->demography.size, strata);
+    size_t strata = system->layout->strata;
+    // The doses and the person-years each have their place, whether or not they are counted.
+    for (size_t at = 0; at < system->counters.person_years; at += strata)
+        set_products(snapshot->flows + at, counters + at, system->scale, strata);
+    clip(snapshot->flows, system->counters.person_years);
+    if (system->open)
+        set_products(snapshot->person_years, counters + system->counters.person_years, system->scale, strata);
+    else
+        scale_into(snapshot->person_years,
+                   larger(instance->values->clock.time - instance->model->scenario->times.start, 0), instance->people,
+                   strata);
+}
+
+static bool take_named(const Snapshot *snapshot, System *system, const double *counters) {
+    const Model *model = system->instance->model;
+    size_t strata = system->layout->strata;
+    if (system->counters.measures == system->counter_size) return true;
+    if (!system_follow_plan(system, &system->measures_plan) || !system_check_plan(system, &system->measures_plan))
+        return false;
+    for (size_t row = 0, at = system->counters.measures; row < 2 * model->measure_names.count; row++) {
+        const NamedMeasure *measure = &model->measures[row / 2];
+        Node node = row % 2 ? measure->per : measure->count;
+        if (measure->infection != snapshot->infection || node == NODE_BROKEN) continue;
+        instance_by_stratum(system->instance, node, snapshot->named + row * strata);
+        for (size_t s = 0; counters && s < strata; s++)
+            snapshot->named_totals[row * strata + s] = counters[at++] * counter_scale(system, s);
+    }
+    return true;
+}
+
+bool snapshot_take(Snapshot *snapshot, System *system, const double *y, const double *counters) {
+    const Model *model = system->instance->model;
+    const double *totals = system_set_forces(system, y, true);
+    if (system->broken || !system_check_plan(system, &system->rates_plan)) return false;
+    take_fractions(snapshot, system, totals);
+    if (counters) take_totals(snapshot, system, counters);
+    for (size_t i = 0; i < model->intervention_count; i++) {
+        const Intervention *each = &model->interventions[i];
+        double began = values_scalar(system->instance->values, each->began);
+        snapshot->started[i] = counters && each->when != NODE_BROKEN && isfinite(began) ? began : NAN;
+    }
+    return take_named(snapshot, system, counters);
 }

@@ -35,6 +35,6 @@ typedef struct {
 } Observer;
 
 // `counters` may be NULL. The system is at the state's moment.
-void snapshot_take(Snapshot *snapshot, System *system, const double *y, const double *counters);
+bool snapshot_take(Snapshot *snapshot, System *system, const double *y, const double *counters);
 
 #endif

@@ -2,6 +2,7 @@
 #include "equations/system.h"
 
 #include "base/numbers.h"
+#include "equations/parts.h"
 
 #include <math.h>
 
@@ -13,11 +14,9 @@ static void add_layer(Context *ctx, System *system, Layer layer) {
     const Layer *unvaccinated = &system->layers[layer.unvaccinated];
     if (layer.vaccine != NONE && model->vaccines[layer.vaccine].efficacy[system->contacts->infection] != NODE_ZERO)
         layer.susceptibility = NEW(ctx, double, system->layout->groups);
-    if (layer.unprotected != NONE) layer.waning = NEW(ctx, double, n);
+    if (layer.status == PROTECTED && layer.unprotected != NONE) layer.waning = NEW(ctx, double, n);
     layer.ageing = NEW(ctx, double, n);
     layer.departure = NEW(ctx, double, n);
-    layer.routine.rate = first ? NULL : NEW(ctx, double, n);
-    layer.campaign.rate = first ? NULL : NEW(ctx, double, n);
     layer.rate = NEW(ctx, double *, infection->flow_count);
     for (size_t f = 0; f < infection->flow_count; f++)
         layer.rate[f] = first || (layer.susceptibility && infection->flows[f].transmits) ? NEW(ctx, double, n)
@@ -25,22 +24,24 @@ static void add_layer(Context *ctx, System *system, Layer layer) {
     system->layers[system->layer_count++] = layer;
 }
 
-// People only ever move to a later layer of their side.
+// Waning and first doses lead to a later layer of the same side.
 static void add_layers(Context *ctx, System *system) {
     const Model *model = system->instance->model;
     system->layers = NEW(ctx, Layer, model->layout.sides * (2 + model->vaccine_names.count));
     for (size_t side = 0; side < model->layout.sides; side++) {
-        Layer plain = {.side = side, .unvaccinated = system->layer_count, .vaccine = NONE, .unprotected = NONE};
-        add_layer(ctx, system, plain);
-        if (!system->vaccinates) continue;
-        bool wanes = model_has_unprotected(model, side);
-        for (size_t v = 0; v < model->vaccine_names.count; v++) {
-            Layer protected = plain;
-            protected.vaccine = v;
-            protected.unprotected = wanes ? plain.unvaccinated + model_statuses(model, side) - 1 : NONE;
-            if (model->vaccines[v].given[side]) add_layer(ctx, system, protected);
-        }
-        if (wanes) add_layer(ctx, system, plain);
+        bool wanes = system->vaccinates && model_has_unprotected(model, side);
+        Layer layer = {.side = side,
+                       .status = UNVACCINATED,
+                       .unvaccinated = system->layer_count,
+                       .vaccine = NONE,
+                       .unprotected = wanes ? system->layer_count + model_statuses(model, side) - 1 : NONE};
+        add_layer(ctx, system, layer);
+        layer.status = PROTECTED;
+        for (layer.vaccine = 0; system->vaccinates && layer.vaccine < model->vaccine_names.count; layer.vaccine++)
+            if (model->vaccines[layer.vaccine].given[side]) add_layer(ctx, system, layer);
+        layer.status = UNPROTECTED;
+        layer.vaccine = NONE;
+        if (wanes) add_layer(ctx, system, layer);
     }
 }
 
@@ -54,12 +55,14 @@ static void add_plane(Context *ctx, System *system, size_t l, size_t k) {
     APPEND(ctx, plane->losses, plane->loss_count, term(plane->plain_loss, 0, true));
     for (size_t f = 0; f < infection->flow_count; f++) {
         const Flow *flow = &infection->flows[f];
-        Term moved = term(layer->rate[f], plane_start(system, l, flow->from), !flow->transmits);
+        if (!flow_departs(flow)) continue;
+        Term moved = term(layer->rate[f], plane_start(system, l, flow->from), !flow->transmits && !flow->spreads);
         if (flow->from == k && flow->transmits) APPEND(ctx, plane->losses, plane->loss_count, moved);
-        if (flow->to == k) APPEND(ctx, plane->gains, plane->gain_count, moved);
+        if (flow->to == k && flow_is_local(flow)) APPEND(ctx, plane->gains, plane->gain_count, moved);
     }
+    plane->flow_gain_count = plane->gain_count;
     for (size_t from = layer->unvaccinated; from < l; from++)
-        if (system->layers[from].unprotected == l)
+        if (system->layers[from].waning && system->layers[from].unprotected == l)
             APPEND(ctx, plane->gains, plane->gain_count,
                    term(system->layers[from].waning, plane_start(system, from, k), true));
     plane->local_gain_count = plane->gain_count;
@@ -95,21 +98,38 @@ static void add_flow(Context *ctx, System *system, size_t f) {
         rates->same_contacts++;
 }
 
-static void add_turnover(Context *ctx, System *system) {
-    const Model *model = system->instance->model;
-    const Dimensions *dimensions = model->dimensions;
-    size_t cells = model->layout.sides * system->cells;
-    size_t stride = model->layout.others;
-    system->redrawing = NEW(ctx, double, cells);
-    for (size_t d = 0; d < dimensions->count; d++) {
-        if (d == dimensions->sex || d == dimensions->age) continue;
-        size_t levels = dimensions->of[d].levels.count;
-        stride /= levels;
-        if (model->population.turnover[d] != NODE_BROKEN)
-            system->turnover[system->turnover_count++] = (Turnover){
-                model->population.turnover[d], levels, stride, NEW(ctx, double, cells), NEW(ctx, double, cells),
-                NEW(ctx, double, cells)};
+// An open population's cells all take the mean size, so that people move between them with no change of units.
+static void add_scales(Context *ctx, System *system) {
+    const Demography *demography = &system->instance->demography;
+    size_t strata = system->layout->strata;
+    size_t cells = system->layout->sides * system->cells;
+    system->scale = demography->size;
+    system->weight = demography->cell_share;
+    system->per_size = NEW(ctx, double, 2 * strata);
+    system->per_person = system->per_size + strata;
+    for (size_t s = 0; s < strata; s++) {
+        system->per_size[s] = ratio_or_zero(1, demography->size[s]);
+        system->per_person[s] = 1;
     }
+    if (!system->open) return;
+    double *room = NEW(ctx, double, strata + cells);
+    double mean = sum_of(demography->size, strata) / (double)cells;
+    for (size_t i = 0; i < strata + cells; i++) room[i] = i < strata && mean > 0 ? mean : 1;
+    system->scale = room;
+    system->weight = room + strata;
+    system->entrants = NEW(ctx, double, system->layout->sides * system->layout->others);
+}
+
+static void lay_out_counters(System *system) {
+    const Model *model = system->instance->model;
+    size_t strata = system->layout->strata;
+    CounterLayout *counters = &system->counters;
+    counters->doses = system->infection->flow_count * strata;
+    counters->person_years = counters->doses + system->vaccinates * strata;
+    system->counter_size = counters->measures = counters->person_years + system->open * strata;
+    for (size_t m = 0; m < model->measure_names.count; m++)
+        if (model->measures[m].infection == system->contacts->infection)
+            system->counter_size += (model->measures[m].per == NODE_BROKEN ? 1 : 2) * strata;
 }
 
 System *system_new(Context *ctx, Contacts *contacts, bool vaccinates) {
@@ -118,7 +138,8 @@ System *system_new(Context *ctx, Contacts *contacts, bool vaccinates) {
     const Infection *infection = &model->infections[contacts->infection];
     System *system = NEW(ctx, System, 1);
     *system =
-        (System){.contacts = contacts,
+        (System){.ctx = ctx,
+                 .contacts = contacts,
                  .instance = contacts->instance,
                  .layout = layout,
                  .infection = infection,
@@ -126,51 +147,74 @@ System *system_new(Context *ctx, Contacts *contacts, bool vaccinates) {
                  .compartments = infection->compartments.count,
                  .vaccinates = vaccinates && model_statuses(model, 0) + model_statuses(model, layout->sides - 1) > 2,
                  .cohort = layout->ageing == AGEING_COHORT,
-                 .transmission_scale = 1};
+                 .open = model->population.open};
     if (system->cohort)
         system->period = (layout->age_edges[layout->ages] - layout->age_edges[0]) / (double)layout->ages;
     add_layers(ctx, system);
     size_t planes = system->layer_count * system->compartments;
     system->size = planes * system->cells;
-    system->counter_size = (infection->flow_count + system->vaccinates) * layout->strata;
+    lay_out_counters(system);
     system->planes = NEW(ctx, Plane, planes);
     for (size_t p = 0; p < planes; p++) add_plane(ctx, system, p / system->compartments, p % system->compartments);
     system->flows = NEW(ctx, FlowRates, infection->flow_count);
     for (size_t f = 0; f < infection->flow_count; f++) add_flow(ctx, system, f);
-    add_turnover(ctx, system);
+    add_scales(ctx, system);
+    add_movement(system);
+    add_dosings(system);
+    add_plans(system);
+    system->stale = NEW(ctx, bool, system->compartments);
     if (layout->ages > layout->bands) system->totals = NEW(ctx, double, planes * layout->groups);
     system->by_stratum = NEW(ctx, double, layout->strata);
     system->by_stratum_too = NEW(ctx, double, layout->strata);
-    system->by_cell = NEW(ctx, double, system->cells);
+    system->by_cell = NEW(ctx, double, layout->sides * system->cells);
     return system;
+}
+
+static double start_of_cell(const System *system, size_t at) {
+    return system->open ? system->instance->demography.cell_size[at] / system->scale[0] : 1;
 }
 
 void system_fill_susceptible(const System *system, double *y) {
     zero_numbers(y, system->size);
     for (size_t l = 0; l < system->layer_count; l++)
-        for (size_t c = 0; system->layers[l].unvaccinated == l && c < system->cells; c++)
-            y[plane_start(system, l, 0) + c] = 1;
+        for (size_t c = 0; system->layers[l].status == UNVACCINATED && c < system->cells; c++)
+            y[plane_start(system, l, 0) + c] = start_of_cell(system, system->layers[l].side * system->cells + c);
 }
 
 double system_peak_infected(const System *system, const double *y) {
     double peak = 0;
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t k = 0; k < system->compartments; k++)
-            if (system->infection->infected[k])
+            if (system->infection->carries[k])
                 peak = larger(peak, largest_size(y + plane_start(system, l, k), system->cells));
     return peak;
 }
 
+VECTORISED void system_cell_sums(const System *system, const double *y, double *sums) {
+    size_t n = system->cells;
+    zero_numbers(sums, system->layout->sides * n);
+    for (size_t l = 0; l < system->layer_count; l++)
+        for (size_t k = 0; k < system->compartments; k++)
+            add_numbers(sums + system->layers[l].side * n, y + plane_start(system, l, k), n);
+}
+
 VECTORISED void system_normalise(const System *system, double *y) {
     size_t n = system->cells;
-    double *sum = system->by_cell;
-    for (size_t first = 0, end = 1; first < system->layer_count; first = end++) {
-        while (end < system->layer_count && system->layers[end].unvaccinated == first) end++;
-        double *side = y + plane_start(system, first, 0);
-        size_t planes = (end - first) * system->compartments;
-        copy_numbers(sum, side, n);
-        for (size_t p = 1; p < planes; p++) add_numbers(sum, side + p * n, n);
-        for (size_t c = 0; c < n; c++) sum[c] = 1 / sum[c];
-        for (size_t p = 0; p < planes; p++) set_products(side + p * n, side + p * n, sum, n);
-    }
+    size_t cells = system->layout->sides * n;
+    double *factor = system->by_cell;
+    system_cell_sums(system, y, factor);
+    if (system->open)
+        for (size_t c = 0; c < cells; c++) factor[c] = ratio_or_zero(start_of_cell(system, c), factor[c]);
+    else
+        for (size_t c = 0; c < cells; c++) factor[c] = 1 / factor[c];
+    for (size_t l = 0; l < system->layer_count; l++)
+        for (double *plane = y + plane_start(system, l, 0); plane < y + plane_start(system, l + 1, 0); plane += n)
+            set_products(plane, plane, factor + system->layers[l].side * n, n);
+}
+
+double system_fastest_ageing(const System *system) {
+    const Layout *layout = system->layout;
+    if (layout->ages == 1 || system->cohort) return 0;
+    return system->open ? largest_size(system->layers[0].departure, system->cells)
+                        : largest_size(system->instance->demography.arrival_rate, layout->sides * system->cells);
 }

@@ -1,8 +1,8 @@
 // One infection's differential equations.
 //
-// The state is fractions of each cell, as [layer][compartment][cell]. A layer is one vaccine status of one sex, and
-// only those that someone can reach exist. A plane is one compartment of one layer, so every flow is a loop over cells.
-// Counters feed nothing back: the cumulative flows and then the doses, each by stratum and per person.
+// The state is people over a fixed scale for each cell, as [layer][compartment][cell]; docs/glossary.md draws it. In a
+// closed population the scale is the cell's size, and in an open one it is the same for all cells. Counters feed
+// nothing back, and are by stratum and over its scale.
 #ifndef STIMIX_EQUATIONS_SYSTEM_H
 #define STIMIX_EQUATIONS_SYSTEM_H
 
@@ -16,21 +16,29 @@ typedef struct {
 
 typedef struct {
     size_t side;
+    VaccineStatus status;
     size_t unvaccinated;    // the first layer of its side
     size_t vaccine;         // that protects it, or NONE
-    size_t unprotected;     // the layer that its protection wanes to, or NONE
+    size_t unprotected;     // the layer of its side's vaccinated but unprotected, or NONE
     double *susceptibility; // by group; NULL if it is 1
     double *waning;         // by cell
     double *ageing;         // by cell: arrivals from this layer's cell before; for the unvaccinated, entrants too
-    SparseRates routine;    // arrivals from the unvaccinated cell before, or entrants, who get a dose on the way
-    SparseRates campaign;   // from the unvaccinated in the same cell
     double *departure;      // by cell: the rate of leaving the layer's cell, other than by turnover
     double **rate;          // by flow, then by cell: a plain flow's rate, or this layer's force of infection
 } Layer;
 
+// Doses take people from one layer to another, or to the same one. They are given to those who stay in a cell, at a
+// rate; to those who arrive in it by age or entry, as a part of that rate; or to a share of those who take a flow.
+typedef enum { DOSED_IN_PLACE, DOSED_ON_ARRIVAL, DOSED_ON_FLOW } DosingWay;
+typedef struct {
+    DosingWay way;
+    size_t from, to, flow;
+    SparseRates rates;
+} Dosing;
+
 // What is known of one flow by stratum.
 typedef struct {
-    double *rate;            // of a plain flow, or beta / N
+    double *rate;            // of a plain flow, or beta
     double **infectiousness; // by source
     double *force;           // lambda at the last state
     size_t same_contacts;    // an earlier flow with the same sources and matrix, or itself
@@ -49,6 +57,7 @@ typedef struct {
 typedef struct {
     Term *losses, *gains;
     size_t loss_count, gain_count;
+    size_t flow_gain_count;  // the gains after these come from another layer
     size_t local_gain_count; // the gains after these come from the age before
     double *plain_loss;      // the first loss: all but the forces
 } Plane;
@@ -59,52 +68,98 @@ typedef struct {
     double *rate, *weight, *people; // [side][cell]; the people are those of all the levels together
 } Turnover;
 
+// Moves between the levels of one dimension of an open population, turnover included.
 typedef struct {
+    size_t dimension, levels, stride;
+    size_t *entries; // by stratum: where its row starts in the table of moves
+    double *rate;    // [level moved to][side][cell]
+} Moves;
+
+// The live steps that one purpose needs, and its values that must be checked as they change.
+typedef struct {
+    Nodes steps;
+    struct Watched {
+        const Use *use;
+        double peak; // rounding is judged beside it
+    } * watched;
+    size_t watched_count;
+} Plan;
+
+// Where each kind of counter starts. The flows come first.
+typedef struct {
+    size_t doses, person_years, measures;
+} CounterLayout;
+
+typedef struct {
+    Context *ctx;
     Contacts *contacts;
     Instance *instance;
     const Layout *layout;
     const Infection *infection;
     size_t cells, compartments, layer_count;
     size_t size, counter_size;
-    bool vaccinates;
-    bool cohort;
-    double period; // between shifts
+    CounterLayout counters;
+    bool vaccinates, cohort, open;
+    bool live;            // some rate follows the state
+    bool detours;         // some people move in ways that add_detours alone knows
+    bool broken;          // following the state has failed, with an error
+    double period;        // between shifts
+    const double *scale;  // by stratum
+    const double *weight; // [side][cell]: its scale over its stratum's
     Layer *layers;
     Plane *planes;
     FlowRates *flows;
+    Dosing *dosings;
+    size_t dosing_count;
     Turnover turnover[MAX_DIMENSIONS];
     size_t turnover_count;
-    double *redrawing;                             // [side][cell]: the sum of their rates
-    double transmission_scale;                     // 1, except while R0 is sought
-    bool no_imports;                               // likewise
-    uint64_t refreshed;                            // the revision of the values that the rates come from
-    double *totals;                                // [layer][compartment][group], where bands have several cells
+    Moves moves[MAX_DIMENSIONS];
+    size_t moves_count;
+    double *redrawing; // [side][cell]: the rate of leaving by turnover and moves
+    double *entrants;  // [side][other]: a year, over the youngest cell's scale
+    Plan rates_plan, measures_plan, triggers_plan;
+    const double *state; // that the rates were last brought to, while they are being refreshed
+    double *people;      // [compartment][stratum], at that state
+    double *per_person;  // by stratum: its scale over its size
+    double *per_size;    // 1 / N
+    bool holds_mixing;   // it stays as it is while the state is nudged
+    struct Rare *rare;   // while R0 is sought
+    uint64_t refreshed;  // the revision of the values that the rates come from
+    bool *stale;         // by compartment: its loss must be added up again
+    double *totals;      // [layer][compartment][group], where bands have several cells
     double *by_stratum, *by_stratum_too, *by_cell; // scratch
 } System;
 
-// With `vaccinates` false, only the unvaccinated exist.
+// With `vaccinates` false, only the unvaccinated exist. The instance has been updated at least once.
 System *system_new(Context *ctx, Contacts *contacts, bool vaccinates);
-// Brings the values, the mixing and the rates to `clock`.
-bool system_set_clock(Context *ctx, System *system, Clock clock);
-// Recomputes the rates, as after a change to no_imports.
-void system_refresh(System *system);
+// Brings the values, the mixing and the rates to `clock`, as far as they do not follow the state.
+bool system_set_clock(System *system, Clock clock);
+// The same within the stretch of the last call.
+bool system_advance(System *system, Clock clock);
+// Recomputes the rates whose values have changed, or with `all` every one.
+void system_refresh(System *system, bool all);
 static inline size_t plane_start(const System *system, size_t layer, size_t compartment) {
     return (layer * system->compartments + compartment) * system->cells;
 }
 
 // Each stratum's fractions, as [layer][compartment][group]. They last until the next call.
 const double *system_totals(const System *system, const double *y);
-// Sets the forces of infection from `y`. Returns its totals: all of them, or only those of the infected.
+// Brings the forces of infection, and any rate that follows the state, to `y`. Returns its totals: all of them, or only
+// those of the infected. It may leave the system `broken`.
 const double *system_set_forces(System *system, const double *y, bool all_totals);
-// Spreads a flow's `force`, by stratum, over the layers and their cells.
+// Only the forces, from totals, with everything else held.
+void system_find_forces(System *system, const double *totals);
+// Spreads a flow's `force` or `rate`, by stratum, over the layers and their cells.
 void system_spread_force(const System *system, size_t flow);
-// The counters' derivatives, with the forces as they stand.
-void system_count(const System *system, const double *y, double *counters);
+void system_spread_rate(const System *system, size_t flow);
+// The counters' derivatives, with the forces and rates as they stand.
+bool system_count(System *system, const double *y, const double *totals, double *counters);
 // `counters`, which may be NULL, receives theirs.
-void system_derivative(System *system, const double *y, double *dy, double *counters);
-// The Jacobian at `y` times `v`. The forces must be those of `y`.
+bool system_derivative(System *system, const double *y, double *dy, double *counters);
+// The Jacobian at `y` times `v`, which is exact unless the system is live or has detours. The forces must be those of
+// `y`.
 void system_jacobian_times(System *system, const double *y, const double *v, double *out);
-// One flow per person-year of each stratum. The forces must be those of the totals.
+// One flow a year, by stratum and over its scale. The forces must be those of the totals.
 void system_flow(const System *system, size_t flow, const double *totals, double *by_stratum);
 
 // Parts of the derivative, each added to `out`.
@@ -113,16 +168,25 @@ void add_force_response(const System *system, const double *y, const double *v, 
 void add_entrants(const System *system, double *out);
 // Into the cells from `first` up to `end`, none of them of the youngest age. `y` and `out` may be the same.
 void add_arrivals(const System *system, size_t first, size_t end, const double *y, double *out);
+// Where one flow takes people, whatever its kind.
+void add_flow_gains(const System *system, size_t flow, const double *y, double *out);
+// Moves between strata, doses on flows, and doses that do not lead to a later layer.
+void add_detours(const System *system, const double *y, double *out);
 
-// The events. `doses` is by stratum, and may be NULL.
+// The events. The forces must be set. `doses` is by stratum, and may be NULL.
 void system_shift(const System *system, double *y);
 void system_give_doses(const System *system, const Intervention *dose, double *y, double *doses);
-void system_give_routine_doses(const System *system, double *y, double *doses);
+bool system_give_routine_doses(System *system, double *y, double *doses);
+void system_pulse(const System *system, const Intervention *pulse, double *y);
 
-// Makes each cell's fractions sum to 1.
+// Each cell's sum over its layers and compartments, as [side][cell].
+void system_cell_sums(const System *system, const double *y, double *sums);
+// Gives each cell its starting size, keeping its make-up.
 void system_normalise(const System *system, double *y);
-// Everyone unvaccinated and in the first compartment.
+// The starting sizes, with everyone unvaccinated and in the first compartment.
 void system_fill_susceptible(const System *system, double *y);
+// The fastest rate at which a cell takes people from the age before. It is 0 under cohort ageing.
+double system_fastest_ageing(const System *system);
 double system_peak_infected(const System *system, const double *y);
 
 #endif

@@ -15,14 +15,20 @@ static const double CAUTION = 0.3;
 // How far one entry's error may exceed the typical one, in a step and in a linear solution.
 static const double WORST_TO_TYPICAL = 3;
 static const double LINEAR_WORST_TO_TYPICAL = 10;
+// How many times the last step the next may be, while the counters' error is watched.
+static const double MOST_GROWTH = 3;
+// Shorter steps than this are not taken back for the counters' sake.
+static const double SHORTEST_RETRY = 1e-9;
 enum { KRYLOV_VECTORS = 12, LONG_STRETCH = 600 };
 
 typedef struct {
     Stretch *stretch;
     void *memory;
     N_Vector fractions;
-    double time;  // that the steps have reached
-    size_t steps; // in this stretch
+    N_Vector weights; // room for the errors' weights, where the Jacobian is differenced
+    double time;      // that the steps have reached
+    double longest;   // that the counters allow the next step to be
+    size_t steps;     // in this stretch
     Quadrature counters;
     Blocks *blocks;
     double gamma; // that the blocks were factored with
@@ -31,8 +37,7 @@ typedef struct {
 static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
     Stretch *stretch = ((Bdf *)user)->stretch;
     if (!stretch_set_time(stretch, time)) return -1;
-    system_derivative(stretch->system, vector_numbers(y), vector_numbers(dy), NULL);
-    return 0;
+    return system_derivative(stretch->system, vector_numbers(y), vector_numbers(dy), NULL) ? 0 : -1;
 }
 
 static int weigh(N_Vector y, N_Vector weights, void *user) {
@@ -47,14 +52,29 @@ static int jacobian_times(N_Vector v, N_Vector out, UNUSED double time, N_Vector
     return 0;
 }
 
+// The nudge is as large as the tolerance. The matrix is held: Newton's method needs no more than a likeness.
+static int difference_times(N_Vector v, N_Vector out, UNUSED double time, N_Vector y, N_Vector dy, void *user,
+                            N_Vector nudged) {
+    const Bdf *self = user;
+    System *system = self->stretch->system;
+    if (CVodeGetErrWeights(self->memory, self->weights)) return -1;
+    double size = larger(N_VWrmsNorm(v, self->weights), 1e-300);
+    N_VLinearSum(1, y, 1 / size, v, nudged);
+    system->holds_mixing = true;
+    bool ok = system_derivative(system, vector_numbers(nudged), vector_numbers(out), NULL);
+    system->holds_mixing = false;
+    N_VLinearSum(1, out, -1, dy, out);
+    N_VScale(size, out, out);
+    return ok ? 0 : -1;
+}
+
 static int factor(UNUSED double time, UNUSED N_Vector y, UNUSED N_Vector dy, UNUSED sunbooleantype reusable,
                   sunbooleantype *fresh, double gamma, void *user) {
     Bdf *self = user;
     const System *system = self->stretch->system;
     size_t cells = system->layout->sides * system->cells;
     // The cells can be taken apart only while a step is short beside ageing and turnover.
-    double exchange = largest_size(system->redrawing, cells) +
-                      (system->layout->ages > 1 ? largest_size(system->instance->demography.arrival_rate, cells) : 0);
+    double exchange = (system->open ? 0 : largest_size(system->redrawing, cells)) + system_fastest_ageing(system);
     blocks_factor(self->blocks, 1 / gamma, !system->cohort && gamma * exchange > 1);
     self->gamma = gamma;
     *fresh = SUNTRUE;
@@ -89,6 +109,8 @@ static void *create(Context *ctx, Stretch *stretch) {
                   .fractions = vector_new(ctx, sundials, stretch->system->size, WORST_TO_TYPICAL),
                   .blocks = blocks_new(ctx, stretch->system)};
     if (stretch->counts) self->counters = quadrature_new(ctx, stretch->system->counter_size);
+    bool exact = !stretch->system->live && !stretch->system->detours;
+    if (!exact) self->weights = vector_new(ctx, sundials, stretch->system->size, WORST_TO_TYPICAL);
     // SPGMR does not survive a failed allocation of its vectors, so room for them is tried first.
     context_try_room(ctx, (KRYLOV_VECTORS + 20) * (stretch->system->size + 32) * sizeof(double));
     SUNLinearSolver gmres =
@@ -96,61 +118,109 @@ static void *create(Context *ctx, Stretch *stretch) {
     void *memory = self->memory = context_own(ctx, CVodeCreate(CV_BDF, sundials), free_memory);
     if (SILENCE_CVODE(memory) || CVodeInit(memory, derivative, 0, self->fractions) || CVodeSetUserData(memory, self) ||
         CVodeWFtolerances(memory, weigh) || CVodeSetLinearSolver(memory, gmres, NULL) ||
-        CVodeSetJacTimes(memory, NULL, jacobian_times) || CVodeSetPreconditioner(memory, factor, precondition) ||
-        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30) ||
+        CVodeSetJacTimes(memory, NULL, exact ? jacobian_times : difference_times) ||
+        CVodeSetPreconditioner(memory, factor, precondition) || CVodeSetMaxErrTestFails(memory, MOST_RETRIES) ||
+        CVodeSetMaxConvFails(memory, 30) ||
         CVodeSetLSNormFactor(memory, fmin(LINEAR_WORST_TO_TYPICAL, sqrt((double)stretch->system->size))))
         context_exhausted(ctx);
-    if (stretch->counts && !stretch->system->layout->age_edges &&
+    if (stretch->counts && !stretch->system->layout->age_edges && !stretch->system->open &&
         (CVodeSetProjFn(memory, keep_people) || CVodeSetProjErrEst(memory, SUNFALSE)))
         context_exhausted(ctx);
     return self;
 }
 
-static bool restart(void *memory, const double *state) {
-    Bdf *self = memory;
-    Stretch *stretch = self->stretch;
-    System *system = stretch->system;
-    copy_numbers(vector_numbers(self->fractions), state, system->size);
-    self->time = 0;
-    self->steps = 0;
-    if (!stretch_set_time(stretch, 0)) return false;
-    system_set_forces(system, state, false);
-    if (stretch->counts) system_count(system, state, quadrature_restart(&self->counters, state + system->size));
-    // CVODE's own first step would depend on the first output time, and so the results on the output step.
-    return !CVodeReInit(self->memory, 0, self->fractions) && !CVodeSetStopTime(self->memory, stretch->length) &&
-           !CVodeSetInitStep(self->memory, fmin(1e-4 / larger(stretch->fastest, 1), stretch->length));
+// With constant rates, a counter is as smooth as the state, and steps that suit one suit the other.
+static bool watches_counters(const Stretch *stretch) {
+    return stretch->counts && (stretch->moving || stretch->system->live || stretch->system->people);
 }
 
-static bool take_step(Bdf *self) {
+static bool count(const Bdf *self, double *rates, bool afresh) {
+    System *system = self->stretch->system;
+    const double *y = vector_numbers(self->fractions);
+    if (!stretch_set_time(self->stretch, self->time)) return false;
+    // The last Newton iterate is within the tolerance. Keeping its forces, or at least its matrix, spares much work.
+    system->holds_mixing = !afresh;
+    const double *totals =
+        afresh || system->live || system->people ? system_set_forces(system, y, true) : system_totals(system, y);
+    bool ok = !system->broken && system_count(system, y, totals, rates);
+    system->holds_mixing = false;
+    return ok;
+}
+
+// From `fractions` at `time`. CVODE's own first step would depend on how far it was asked to go.
+static bool start_stepping(Bdf *self, const double *totals, double longest) {
     const Stretch *stretch = self->stretch;
-    double before = self->time;
-    int order = 0;
+    self->longest = fmin(1e-4 / larger(stretch->fastest, 1), watches_counters(stretch) ? 1e-3 * longest : longest);
+    return (!stretch->counts || count(self, quadrature_restart(&self->counters, self->time, totals), true)) &&
+           !CVodeReInit(self->memory, self->time, self->fractions) && !CVodeSetInitStep(self->memory, self->longest);
+}
+
+static bool restart(void *memory, const double *state, double longest) {
+    Bdf *self = memory;
+    size_t size = self->stretch->system->size;
+    copy_numbers(vector_numbers(self->fractions), state, size);
+    self->time = 0;
+    self->steps = 0;
+    return start_stepping(self, state + size, longest);
+}
+
+static bool step_fractions(Bdf *self, double limit) {
+    double own = 0;
     // High orders can stall on a damped cycle. Watching for that costs time, so it begins only in a long stretch.
     if (self->steps++ % LONG_STRETCH == 0 && CVodeSetStabLimDet(self->memory, self->steps > 1)) return false;
-    if (CVode(self->memory, stretch->length, self->fractions, &self->time, CV_ONE_STEP) < 0 ||
-        CVodeGetLastOrder(self->memory, &order))
+    return !CVodeSetStopTime(self->memory, limit) &&
+           CVode(self->memory, limit, self->fractions, &self->time, CV_ONE_STEP) >= 0 &&
+           !CVodeGetCurrentTime(self->memory, &own) && step_is_honest(self->time, own, limit);
+}
+
+// CVODE knows nothing of the counters, so their error limits its steps here, and takes one back where it must.
+static bool step_watching_counters(Bdf *self, double limit) {
+    const Stretch *stretch = self->stretch;
+    for (double before = self->time;;) {
+        double shortest = 1e-13 * before;
+        double reach = larger(self->longest, shortest);
+        if (!step_fractions(self, before + 1.1 * reach < limit ? before + reach : limit)) return false;
+        double taken = self->time - before;
+        if (taken == 0) return true;
+        if (!count(self, quadrature_next(&self->counters, self->time, QUADRATURE_POINTS), false)) return false;
+        double error = quadrature_error(&self->counters, stretch->settings.rtol,
+                                        stretch->settings.atol * (1 + stretch->fastest * taken));
+        double growth = 0.7 * pow(larger(error, 1e-30), -1.0 / (double)self->counters.points);
+        if (error <= 1 || taken < SHORTEST_RETRY) {
+            self->longest = taken * fmin(larger(growth, 0.5), MOST_GROWTH);
+            quadrature_take_step(&self->counters);
+            return true;
+        }
+        self->time = before;
+        if (CVodeGetDky(self->memory, before, 0, self->fractions) ||
+            !start_stepping(self, self->counters.totals, 10 * taken))
+            return false;
+    }
+}
+
+static bool step(void *memory, double limit, double *time) {
+    Bdf *self = memory;
+    double before = self->time;
+    int order = 0;
+    bool watches = watches_counters(self->stretch);
+    if (!(watches ? step_watching_counters : step_fractions)(self, limit)) return false;
+    *time = self->time;
+    if (watches || !self->stretch->counts || self->time == before) return true;
+    if (CVodeGetLastOrder(self->memory, &order) ||
+        !count(self, quadrature_next(&self->counters, self->time, (size_t)order + 1), false))
         return false;
-    if (!stretch->counts || self->time == before) return true;
-    // The forces are those of the last Newton iterate, which is within the tolerance. That spares a matrix product.
-    system_count(stretch->system, vector_numbers(self->fractions), quadrature_next(&self->counters, self->time));
-    quadrature_take_step(&self->counters, (size_t)order);
+    quadrature_take_step(&self->counters);
     return true;
 }
 
-static StepResult advance(void *memory, double *time, double *state) {
-    Bdf *self = memory;
+static bool state_at(void *memory, double time, double *state) {
+    const Bdf *self = memory;
     const Stretch *stretch = self->stretch;
-    for (size_t steps = 0; self->time < *time; steps++)
-        if (steps == stretch->budget || !take_step(self)) {
-            *time = self->time;
-            return steps == stretch->budget ? STEP_TOO_MANY : STEP_FAILED;
-        }
-    if (CVodeGetDky(self->memory, *time, 0, self->fractions)) return STEP_FAILED;
-    copy_numbers(state, vector_numbers(self->fractions), stretch->system->size);
-    if (!stretch->counts) return STEP_DONE;
-    system_normalise(stretch->system, state);
-    quadrature_at(&self->counters, *time, state + stretch->system->size);
-    return STEP_DONE;
+    if (CVodeGetDky(self->memory, time, 0, VECTOR_OVER(self->fractions, state))) return false;
+    if (!stretch->counts) return true;
+    if (!stretch->system->open) system_normalise(stretch->system, state);
+    quadrature_at(&self->counters, time, state + stretch->system->size);
+    return true;
 }
 
-const Stepper STEPPER_BDF = {"bdf", "CVODE, BDF with GMRES", create, restart, advance};
+const Stepper STEPPER_BDF = {"bdf", "CVODE, BDF with GMRES", create, restart, step, state_at};

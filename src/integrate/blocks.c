@@ -41,7 +41,8 @@ Blocks *blocks_new(Context *ctx, const System *system) {
                        .leaks = NEW(ctx, double, count * system->cells)};
     for (size_t i = 0; i < count * count; i++) blocks->entry_of[i] = NONE;
     for (size_t f = 0; f < system->infection->flow_count; f++)
-        need_entry(blocks, system->infection->flows[f].to, system->infection->flows[f].from);
+        if (flow_is_local(&system->infection->flows[f]))
+            need_entry(blocks, system->infection->flows[f].to, system->infection->flows[f].from);
     for (size_t p = 0; p < count; p++) {
         need_entry(blocks, p, p);
         for (size_t from = p + 1; from < count; from++)
@@ -115,22 +116,25 @@ VECTORISED void blocks_factor(Blocks *blocks, double shift, bool linked) {
         const Layer *layer = &system->layers[l];
         double *entries = blocks->entries + l * blocks->entry_count * n;
         zero_numbers(entries, blocks->entry_count * n);
-        for (size_t f = 0; f < system->infection->flow_count; f++) {
-            const Flow *flow = &system->infection->flows[f];
-            add_numbers(entries + *entry_at(blocks, flow->to, flow->from) * n, layer->rate[f], n);
-        }
         for (size_t k = 0; k < system->compartments; k++) {
             double *leak = blocks->leaks + k * n;
 #pragma omp simd
             for (size_t c = 0; c < n; c++)
                 leak[c] = shift + layer->departure[c] + system->redrawing[layer->side * n + c];
         }
+        for (size_t f = 0; f < system->infection->flow_count; f++) {
+            const Flow *flow = &system->infection->flows[f];
+            if (flow_departs(flow))
+                add_numbers(flow_is_local(flow) ? entries + *entry_at(blocks, flow->to, flow->from) * n
+                                                : blocks->leaks + flow->from * n,
+                            layer->rate[f], n);
+        }
         for (size_t p = 0; p < system->compartments; p++) eliminate(blocks, entries, p);
         if (linked && blocks->pools) factor_pools(blocks, l, entries, shift);
     }
 }
 
-// People only move to later layers, so each layer is solved and then passed on.
+// Detours aside, people only move to later layers, so each layer is solved and then passed on.
 VECTORISED static void solve_cells(const Blocks *blocks, size_t first, size_t count, double *z) {
     const System *system = blocks->system;
     size_t n = system->cells;
@@ -138,9 +142,12 @@ VECTORISED static void solve_cells(const Blocks *blocks, size_t first, size_t co
         const Layer *layer = &system->layers[l];
         const double *entries = blocks->entries + l * blocks->entry_count * n + first;
         double *own = z + plane_start(system, l, 0) + first;
-        for (size_t k = 0; layer->campaign.end && k < system->compartments; k++)
-            add_products(own + k * n, layer->campaign.rate + first,
-                         z + plane_start(system, layer->unvaccinated, k) + first, count);
+        for (const Dosing *dosing = system->dosings; dosing != PAST(system->dosings, system->dosing_count); dosing++) {
+            if (dosing->way != DOSED_IN_PLACE || dosing->to != l || dosing->from >= l || !dosing->rates.end) continue;
+            for (size_t k = 0; k < system->compartments; k++)
+                add_products(own + k * n, dosing->rates.rate + first, z + plane_start(system, dosing->from, k) + first,
+                             count);
+        }
         substitute(blocks, entries, count, own);
         if (blocks->linked && blocks->pools) pools_complete(blocks->pools, l, first, own - first);
         for (size_t k = 0; layer->waning && k < system->compartments; k++)

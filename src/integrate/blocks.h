@@ -1,5 +1,5 @@
 // Solves (shift - A) z = b, where A holds the rates within each cell with the forces as they stand. Each cell has a
-// small block of its own, and all cells are factored and solved at once.
+// small block of its own, and all cells are factored and solved at once. The gains by detours are left out.
 #ifndef STIMIX_INTEGRATE_BLOCKS_H
 #define STIMIX_INTEGRATE_BLOCKS_H
 

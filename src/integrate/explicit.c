@@ -17,15 +17,16 @@ typedef struct {
     Stretch *stretch;
     void *memory;
     N_Vector state;
-    double step; // a good one, from the last stretch
+    double time;  // that the steps have reached
+    size_t steps; // in this stretch
 } Explicit;
 
 static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
     Stretch *stretch = user;
     if (!stretch_set_time(stretch, time)) return -1;
     double *out = vector_numbers(dy);
-    system_derivative(stretch->system, vector_numbers(y), out, stretch->counts ? out + stretch->system->size : NULL);
-    return 0;
+    double *counters = stretch->counts ? out + stretch->system->size : NULL;
+    return system_derivative(stretch->system, vector_numbers(y), out, counters) ? 0 : -1;
 }
 
 static int weigh(N_Vector y, N_Vector weights, void *user) {
@@ -109,34 +110,35 @@ static void *create(Context *ctx, Stretch *stretch) {
     return self;
 }
 
-static bool restart(void *memory, const double *state) {
+static bool restart(void *memory, const double *state, double longest) {
     Explicit *self = memory;
     const Stretch *stretch = self->stretch;
     copy_numbers(vector_numbers(self->state), state, vector_length(self->state));
     double stable = STABLE_STEP / larger(stretch->fastest, 1e-9);
-    double first = self->step > 0 && !stretch->precise ? self->step : stable / 10;
-    self->step = 0;
+    double first = self->steps && !stretch->precise ? self->time / (double)self->steps : stable / 10;
+    self->time = 0;
+    self->steps = 0;
     return !ERKStepReInit(self->memory, derivative, 0, self->state) && !ERKStepSetMaxStep(self->memory, stable) &&
-           !ERKStepSetInitStep(self->memory, fmin(first, stretch->length)) &&
-           !ERKStepSetMaxNumSteps(self->memory, (long)stretch->budget);
+           !ERKStepSetInitStep(self->memory, fmin(first, longest));
 }
 
-static StepResult advance(void *memory, double *time, double *state) {
+static bool step(void *memory, double limit, double *time) {
     Explicit *self = memory;
-    const Stretch *stretch = self->stretch;
-    double reached = 0;
-    int status = ERKStepGetCurrentTime(self->memory, &reached);
-    // ARKODE forgets the stop once it has returned there, and refuses one that is behind it.
-    if (!status && reached < stretch->length) status = ERKStepSetStopTime(self->memory, stretch->length);
-    if (!status) status = ERKStepEvolve(self->memory, *time, self->state, &reached, ARK_NORMAL);
-    copy_numbers(state, vector_numbers(self->state), vector_length(self->state));
-    if (status < 0) {
-        *time = reached;
-        return status == ARK_TOO_MUCH_WORK ? STEP_TOO_MANY : STEP_FAILED;
-    }
-    long steps = 0;
-    if (!ERKStepGetNumSteps(self->memory, &steps) && steps) self->step = *time / (double)steps;
-    return STEP_DONE;
+    double own = 0;
+    if (ERKStepSetStopTime(self->memory, limit) ||
+        ERKStepEvolve(self->memory, limit, self->state, &self->time, ARK_ONE_STEP) < 0 ||
+        ERKStepGetCurrentTime(self->memory, &own) || !step_is_honest(self->time, own, limit))
+        return false;
+    self->steps++;
+    *time = self->time;
+    return true;
 }
 
-const Stepper STEPPER_EXPLICIT = {"explicit", "ARKODE, explicit Runge-Kutta", create, restart, advance};
+static bool state_at(void *memory, double time, double *state) {
+    const Explicit *self = memory;
+    if (time < self->time) return !ERKStepGetDky(self->memory, time, 0, VECTOR_OVER(self->state, state));
+    copy_numbers(state, vector_numbers(self->state), vector_length(self->state));
+    return true;
+}
+
+const Stepper STEPPER_EXPLICIT = {"explicit", "ARKODE, explicit Runge-Kutta", create, restart, step, state_at};

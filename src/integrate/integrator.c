@@ -12,25 +12,42 @@ const Stepper *const STEPPERS[STEPPER_COUNT] = {[BDF] = &STEPPER_BDF, [EXPLICIT]
 static const double STIFF_LIFETIMES = 400;
 static const double STIFF_LIFETIMES_PRECISE = 4000;
 static const double MOST_EXPLICIT_LIFETIMES = 1e7;
+// While rates move, a stretch takes at least this many steps, so that a hump between its two ends is seen.
+static const double FEWEST_STEPS = 8;
+// A solver gives up if this many steps take it less than this part of the way.
+enum { MOST_STEPS = 200000 };
+static const double LEAST_HEADWAY = 0.01;
 
 bool stretch_set_time(Stretch *stretch, double time) {
     bool same = !stretch->moving || time == stretch->time;
     stretch->time = time;
     if (same) return true;
-    return system_set_clock(stretch->ctx, stretch->system,
-                            (Clock){true, stretch->stretch_start, stretch->start + fmin(time, stretch->length)});
+    return system_advance(stretch->system,
+                          (Clock){true, stretch->stretch_start, stretch->start + fmin(time, stretch->length)});
 }
 
 static Integrator *integrator_new(Stretch stretch) {
     size_t count = stretch.system->compartments * stretch.system->layout->others;
     stretch.peaks = NEW(stretch.ctx, double, count);
     stretch.first_peaks = NEW(stretch.ctx, double, count);
+    size_t cells = stretch.system->layout->sides * stretch.system->cells;
+    if (stretch.system->open) {
+        stretch.sizes = NEW(stretch.ctx, double, 2 * cells);
+        stretch.least_sizes = stretch.sizes + cells;
+    }
     return context_copy(stretch.ctx, &(Integrator){.stretch = stretch}, 1, sizeof(Integrator));
 }
 
 Integrator *integrator_for_run(Context *ctx, System *system) {
-    return integrator_new(
-        (Stretch){.ctx = ctx, .system = system, .settings = system->instance->model->solver, .counts = true});
+    const Model *model = system->instance->model;
+    Integrator *integrator =
+        integrator_new((Stretch){.ctx = ctx, .system = system, .settings = model->solver, .counts = true});
+    if (model->program->timed.count)
+        integrator->horizon =
+            horizon_new(ctx, system->instance->values,
+                        model_reach(ctx, model, ~(unsigned)(ROLE_IDLE | ROLE_INITIAL | ROLE_OUTPUT | ROLE_SLOPE),
+                                    system->contacts->infection));
+    return integrator;
 }
 
 Integrator *integrator_for_period(Context *ctx, System *system) {
@@ -52,17 +69,18 @@ static double fastest_rate(const System *system) {
 
 static bool measure_rates(Stretch *stretch, const double *state) {
     stretch->fastest = 0;
-    for (int at_end = stretch->moving; at_end >= 0; at_end--) {
+    // The end's values may make no sense with the start's state.
+    for (int at_end = stretch->moving && !stretch->system->live; at_end >= 0; at_end--) {
         if (!stretch_set_time(stretch, at_end * stretch->length)) return false;
         system_set_forces(stretch->system, state, false);
         stretch->fastest = larger(stretch->fastest, fastest_rate(stretch->system));
     }
-    return true;
+    return !stretch->system->broken;
 }
 
 static bool solver_failed(const Integrator *integrator, double time, const char *why, const char *advice) {
     const Stretch *stretch = &integrator->stretch;
-    if (stretch->ctx->errors) return false;
+    if (stretch->ctx->errors || stretch->system->broken) return false;
     return fail(stretch->ctx, "the %s solver %s for '%s' in the arm '%s' %s; %s", STEPPERS[integrator->current]->name,
                 why, stretch->system->infection->name, stretch->system->instance->model->arm->name,
                 stretch->precise ? "on the way to its equilibrium"
@@ -75,12 +93,32 @@ static bool too_fast(const Integrator *integrator, double time) {
     return solver_failed(integrator, time, "met a rate past the limit of 1e9 a year", "check the units of the rates");
 }
 
+// How far the next step may go.
+static double step_limit(Integrator *integrator) {
+    const Stretch *stretch = &integrator->stretch;
+    double now = integrator->reached;
+    if (!stretch->moving) return stretch->length;
+    double span = stretch->length / FEWEST_STEPS;
+    if (integrator->horizon) {
+        if (integrator->smooth_until - now < integrator->smooth_span / 2 || horizon_is_live(integrator->horizon)) {
+            double longest = fmin(fmin(2 * span, stretch->length - now), 4 * integrator->smooth_span);
+            integrator->smooth_span = horizon_smooth_span(integrator->horizon, stretch->start + now, longest);
+            integrator->smooth_until = now + integrator->smooth_span;
+        }
+        span = fmin(span, integrator->smooth_until - now);
+    }
+    return now + 1.01 * span < stretch->length ? now + span : stretch->length;
+}
+
 static bool restart(Integrator *integrator, size_t stepper, const double *state) {
     integrator->current = stepper;
     integrator->used |= 1U << stepper;
+    integrator->reached = integrator->headway = integrator->smooth_until = 0;
+    integrator->steps = 0;
+    integrator->smooth_span = INFINITY;
     if (!integrator->steppers[stepper])
         integrator->steppers[stepper] = STEPPERS[stepper]->create(integrator->stretch.ctx, &integrator->stretch);
-    return STEPPERS[stepper]->restart(integrator->steppers[stepper], state) ||
+    return STEPPERS[stepper]->restart(integrator->steppers[stepper], state, step_limit(integrator)) ||
            solver_failed(integrator, 0, "could not start", "please report this");
 }
 
@@ -96,9 +134,7 @@ bool integrator_begin(Integrator *integrator, double from, double to, bool movin
     if (!measure_rates(stretch, state)) return false;
     double lifetimes = stretch->fastest * stretch->length;
     // Fine age cells are fast too, but BDF gains nothing on them: it must follow each cohort just the same.
-    double ageing = system->layout->ages > 1
-                        ? largest_size(system->instance->demography.arrival_rate, system->layout->sides * system->cells)
-                        : 0;
+    double ageing = system_fastest_ageing(system);
     bool stiff = lifetimes - 3 * fmin(ageing, 1000) * stretch->length >
                  (stretch->precise ? STIFF_LIFETIMES_PRECISE : STIFF_LIFETIMES);
     // The arrivals from the age before shorten the longest stable step too.
@@ -109,30 +145,61 @@ bool integrator_begin(Integrator *integrator, double from, double to, bool movin
     if (integrator->current == EXPLICIT && lifetimes > MOST_EXPLICIT_LIFETIMES)
         return solver_failed(integrator, 0, "would need millions of steps",
                              "a rate is very fast: check its units, or set solver.method = \"bdf\"");
-    stretch->budget = method == METHOD_AUTO && !stiff ? 5000 + 2 * (size_t)lifetimes
-                      : integrator->current == BDF    ? 200000
-                                                      : 200000 + (size_t)lifetimes;
+    integrator->budget = method == METHOD_AUTO && !stiff ? 5000 + 2 * (size_t)lifetimes : MOST_STEPS;
     return restart(integrator, integrator->current, state);
 }
 
-bool integrator_advance(Integrator *integrator, double time, double *state) {
+static bool gave_up(const Integrator *integrator, const char *why) {
+    return solver_failed(integrator, integrator->reached, why,
+                         integrator->current == EXPLICIT
+                             ? "check the units of the rates, or set solver.method = \"bdf\""
+                             : "check the units of the rates, or raise solver.rtol and solver.atol");
+}
+
+// The force of infection can make a system stiff after its stretch has begun.
+static bool hand_over(Integrator *integrator, double *state) {
     Stretch *stretch = &integrator->stretch;
-    double reached = fmin(time - stretch->start, stretch->length);
-    StepResult result =
-        STEPPERS[integrator->current]->advance(integrator->steppers[integrator->current], &reached, state);
-    if (result == STEP_DONE && integrator->current == BDF && fastest_rate(stretch->system) > MAX_RATE)
-        return too_fast(integrator, reached);
-    if (result == STEP_DONE) return stretch_set_time(stretch, reached);
-    // The force of infection can make a system stiff after its stretch has begun.
-    if (result == STEP_TOO_MANY && integrator->current == EXPLICIT && stretch->settings.method == METHOD_AUTO) {
-        stretch->start += reached;
-        stretch->length -= reached;
-        stretch->time = NAN;
-        stretch->budget = 200000;
-        return restart(integrator, BDF, state) && integrator_advance(integrator, time, state);
+    if (!integrator_state_at(integrator, stretch->start + integrator->reached, state)) return false;
+    stretch->start += integrator->reached;
+    stretch->length -= integrator->reached;
+    stretch->time = NAN;
+    integrator->budget = MOST_STEPS;
+    return restart(integrator, BDF, state);
+}
+
+bool integrator_step(Integrator *integrator, double *time, double *state) {
+    Stretch *stretch = &integrator->stretch;
+    if (integrator->steps++ == integrator->budget) {
+        if (integrator->current == EXPLICIT && stretch->settings.method == METHOD_AUTO) {
+            if (!hand_over(integrator, state)) return false;
+        } else if (integrator->reached - integrator->headway < LEAST_HEADWAY * stretch->length) {
+            return gave_up(integrator, "took too many steps");
+        }
+        integrator->headway = integrator->reached;
+        integrator->steps = 0;
     }
-    return solver_failed(
-        integrator, reached, result == STEP_TOO_MANY ? "took too many steps" : "could not meet its tolerance",
-        integrator->current == EXPLICIT ? "check the units of the rates, or set solver.method = \"bdf\""
-                                        : "check the units of the rates, or raise solver.rtol and solver.atol");
+    integrator->step_start = integrator->reached;
+    if (!STEPPERS[integrator->current]->step(integrator->steppers[integrator->current], step_limit(integrator),
+                                             &integrator->reached))
+        return gave_up(integrator, "could not meet its tolerance");
+    *time = stretch->start + integrator->reached;
+    return true;
+}
+
+bool integrator_state_at(Integrator *integrator, double time, double *state) {
+    Stretch *stretch = &integrator->stretch;
+    // A step too short to show in the calendar's time still has its end.
+    double at = time >= stretch->start + integrator->reached ? integrator->reached
+                                                             : larger(time - stretch->start, integrator->step_start);
+    if (!STEPPERS[integrator->current]->state_at(integrator->steppers[integrator->current], at, state))
+        return gave_up(integrator, "could not give its state");
+    if (integrator->current == BDF && fastest_rate(stretch->system) > MAX_RATE) return too_fast(integrator, at);
+    return stretch_set_time(stretch, at);
+}
+
+bool integrator_finish(Integrator *integrator, double *state) {
+    double time = 0;
+    while (!integrator_is_done(integrator))
+        if (!integrator_step(integrator, &time, state)) return false;
+    return integrator_state_at(integrator, time, state);
 }

@@ -3,6 +3,7 @@ library_sources += files(
   'blocks.c',
   'explicit.c',
   'integrator.c',
+  'lookout.c',
   'pools.c',
   'quadrature.c',
   'tolerance.c',

@@ -16,24 +16,33 @@ typedef struct {
     double start, length;
     double time;                 // that the rates were last brought to
     double fastest;              // a bound on the system's rates
-    size_t budget;               // of steps, for each call of `advance`
     double *peaks, *first_peaks; // for the tolerances
+    double *sizes, *least_sizes; // likewise, by cell of an open population
 } Stretch;
 
 // Infection that starts to flow into a nearly empty compartment needs a first step many orders of magnitude shorter.
 enum { MOST_RETRIES = 200 };
 
-typedef enum { STEP_DONE, STEP_TOO_MANY, STEP_FAILED } StepResult;
-
 typedef struct {
     const char *name, *description;
     void *(*create)(Context *ctx, Stretch *stretch);
-    bool (*restart)(void *self, const double *state);
-    // Goes on to `time`, and leaves the state there in `state`. Otherwise `*time` and `state` are where it stopped.
-    StepResult (*advance)(void *self, double *time, double *state);
+    // `longest` bounds the first step.
+    bool (*restart)(void *self, const double *state, double longest);
+    // Takes one step, which ends at `limit` or before it, and gives the time reached. The system is left with the
+    // values of a state on the solution.
+    bool (*step)(void *self, double limit, double *time);
+    // At a time within the last step.
+    bool (*state_at)(void *self, double time, double *state);
 } Stepper;
 
 extern const Stepper STEPPER_BDF, STEPPER_EXPLICIT;
+
+// Whether the time that a solver returned is that of its state, and no later than it was allowed. Some releases of
+// SUNDIALS have given the state at another time than they were asked for.
+static inline bool step_is_honest(double returned, double own, double limit) {
+    double rounding = 1e-12 * limit;
+    return returned <= limit + rounding && returned - own <= rounding && own - returned <= rounding;
+}
 
 // Brings the rates to a time of the stretch.
 bool stretch_set_time(Stretch *stretch, double time);

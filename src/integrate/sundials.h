@@ -32,6 +32,11 @@ typedef struct {
 } VectorContent;
 
 static inline double *vector_numbers(N_Vector vector) { return ((VectorContent *)vector->content)->numbers; }
+// A vector like another over the caller's own numbers, which lasts until the end of the enclosing block.
+#define VECTOR_OVER(like, own)                                                                              \
+    (&(struct _generic_N_Vector){                                                                           \
+        &(VectorContent){vector_length(like), ((VectorContent *)(like)->content)->worst_to_typical, (own)}, \
+        (like)->ops, (like)->sunctx})
 static inline size_t vector_length(N_Vector vector) { return ((VectorContent *)vector->content)->length; }
 
 #endif

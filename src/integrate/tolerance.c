@@ -18,6 +18,10 @@ static const double FILLING_LIFETIMES = 10;
 static const double RAREST = 1e-100;
 static const double MOST_TIGHTENING = 0.002;
 static const double FINEST_RTOL = 1e-14;
+// A cell of an open population is judged by its current size, down to these parts of the largest cell: one for a cell
+// that starts a stretch empty, and one for a cell that dwindles.
+static const double LEAST_FILLING = 1e-3;
+static const double LEAST_DWINDLING = 1e-12;
 
 VECTORISED void error_weights(double rtol, double atol, const double *y, double *weights, size_t count) {
 #pragma omp simd
@@ -36,7 +40,7 @@ VECTORISED static double find_peaks(const System *system, const double *y, doubl
     double *by_cell = system->by_cell;
     zero_numbers(peaks, system->compartments * others);
     for (size_t k = 0; k < system->compartments; k++) {
-        if (!system->infection->infected[k]) continue;
+        if (!system->infection->carries[k]) continue;
         zero_numbers(by_cell, system->cells);
         for (size_t l = 0; l < system->layer_count; l++) {
             const double *plane = y + plane_start(system, l, k);
@@ -56,11 +60,25 @@ VECTORISED static double find_peaks(const System *system, const double *y, doubl
 // From 1 down. Where nobody is infected there is nothing to follow.
 static double rarity(double peak, double rare) { return peak > 0 && peak < rare ? larger(peak, RAREST) / rare : 1; }
 
-void stretch_note_start(const Stretch *stretch, const double *y) {
-    find_peaks(stretch->system, y, stretch->first_peaks);
+// Multiplies each cell by 1 over its size, which is in `sizes`.
+VECTORISED static void divide_by_sizes(const Stretch *stretch, const double *y, double *out) {
+    const System *system = stretch->system;
+    for (size_t p = 0; p < system->layer_count * system->compartments; p++)
+        set_products(out + p * system->cells, y + p * system->cells,
+                     stretch->sizes + system->layers[p / system->compartments].side * system->cells, system->cells);
 }
 
-void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights) {
+void stretch_note_start(const Stretch *stretch, const double *y) {
+    const System *system = stretch->system;
+    find_peaks(system, y, stretch->first_peaks);
+    if (!system->open) return;
+    system_cell_sums(system, y, stretch->sizes);
+    for (size_t c = 0; c < system->layout->sides * system->cells; c++)
+        stretch->least_sizes[c] = stretch->sizes[c] > 0 ? LEAST_DWINDLING : LEAST_FILLING;
+}
+
+// `weights` may be `y`.
+static void weigh_fractions(const Stretch *stretch, double caution, const double *y, double *weights) {
     const System *system = stretch->system;
     size_t others = system->layout->others;
     double *peaks = stretch->peaks;
@@ -76,7 +94,7 @@ void stretch_error_weights(const Stretch *stretch, double caution, const double 
     double rtol = larger(caution * strict * stretch->settings.rtol, FINEST_RTOL);
     double atol = strict * stretch->settings.atol;
     for (size_t k = 0; k < system->compartments; k++) {
-        bool infected = system->infection->infected[k];
+        bool infected = system->infection->carries[k];
         for (size_t other = 0; infected && other < others; other++) {
             double own = peaks[k * others + other];
             system->by_cell[other] =
@@ -91,4 +109,21 @@ void stretch_error_weights(const Stretch *stretch, double caution, const double 
             else
                 error_weights(rtol, atol, y + at, weights + at, system->cells);
     }
+}
+
+void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights) {
+    const System *system = stretch->system;
+    if (!system->open) {
+        weigh_fractions(stretch, caution, y, weights);
+        return;
+    }
+    size_t cells = system->layout->sides * system->cells;
+    system_cell_sums(system, y, stretch->sizes);
+    double largest = largest_size(stretch->sizes, cells);
+    largest = largest > 0 ? larger(largest, RAREST) : 1;
+    for (size_t c = 0; c < cells; c++)
+        stretch->sizes[c] = 1 / larger(stretch->sizes[c], stretch->least_sizes[c] * largest);
+    divide_by_sizes(stretch, y, weights);
+    weigh_fractions(stretch, caution, weights, weights);
+    divide_by_sizes(stretch, weights, weights);
 }

@@ -4,9 +4,17 @@
 
 #include "equations/snapshot.h"
 
-// Runs from time.start. `start` is the equilibrium's state, and is not read if the infection has `initial` fractions.
-// `steppers` receives a bit for each of STEPPERS that was used.
-bool trajectory_follow(Context *ctx, Contacts *contacts, const double *start, Observer observer, unsigned *steppers);
+// How a run went.
+typedef struct {
+    unsigned steppers; // a bit for each of STEPPERS that was used
+    // The first flow whose `people` were more than its compartment could give, or NONE; with where and when.
+    size_t capped_flow, capped_stratum;
+    double capped_time;
+} Course;
+
+// Runs from the beginning of any warm-up. `start` is the equilibrium's state, and is not read if the infection has
+// `initial` fractions. The instance is left at the last time, with its triggers as they fired.
+bool trajectory_follow(Context *ctx, Contacts *contacts, const double *start, Observer observer, Course *course);
 // Such as "explicit (ARKODE, explicit Runge-Kutta)".
 const char *describe_steppers(Context *ctx, unsigned steppers);
 

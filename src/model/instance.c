@@ -2,6 +2,8 @@
 
 #include "base/numbers.h"
 
+#include <math.h>
+
 Instance *instance_new(Context *ctx, const Model *model) {
     Instance *instance = NEW(ctx, Instance, 1);
     size_t cells = model->layout.sides * model->layout.cells;
@@ -9,38 +11,125 @@ Instance *instance_new(Context *ctx, const Model *model) {
     instance->values = values_new(ctx, model->program);
     instance->demography = (Demography){NEW(ctx, double, model->layout.strata), NEW(ctx, double, cells),
                                         NEW(ctx, double, cells), NEW(ctx, double, cells)};
-    instance->people = instance->demography.size;
+    instance->current = model->population.open ? NEW(ctx, double, model->layout.strata) : instance->demography.size;
+    instance->people = instance->current;
     instance->scratch = NEW(ctx, double, model->layout.strata);
+    for (size_t i = 0; i < model->intervention_count; i++)
+        instance_set_began(instance, &model->interventions[i], INFINITY);
     return instance;
 }
 
-bool instance_update(Context *ctx, Instance *instance, Clock clock) {
-    values_update(instance->values, clock);
-    if (!values_check(ctx, instance->model, instance->values, instance->checked)) return false;
-    if (instance_changed(instance, ROLE_POPULATION, NONE) > instance->checked && !demography_compute(ctx, instance))
-        return false;
+void instance_set_began(Instance *instance, const Intervention *intervention, double time) {
+    if (intervention->when != NODE_BROKEN) values_give(instance->values, intervention->began, &time);
+}
+
+void instance_give(const Instance *instance, Values *values, Node node, const double *by_stratum) {
+    const Layout *layout = &instance->model->layout;
+    if (node == NODE_BROKEN) return;
+    for (size_t s = 0; s < layout->strata; s++) values->scratch[layout->reported[s]] = by_stratum[s];
+    values_give(values, node, values->scratch);
+}
+
+// The sizes as they are laid out, with everyone in the first compartment.
+static void give_start(const Instance *instance) {
+    const Model *model = instance->model;
+    const double *size = instance->demography.size;
+    size_t strata = model->layout.strata;
+    if (model->population.open) copy_numbers(instance->current, size, strata);
+    instance_give(instance, instance->values, model->population.people, size);
+    scale_into(instance->scratch, ratio_or_zero(1, sum_of(size, strata)), size, strata);
+    instance_give(instance, instance->values, model->population.fraction, instance->scratch);
+    zero_numbers(instance->scratch, strata);
+    for (const Infection *each = model->infections; each != PAST(model->infections, model->infection_names.count);
+         each++)
+        for (size_t k = 0; k < each->compartments.count; k++) {
+            instance_give(instance, instance->values, each->people[k], k ? instance->scratch : size);
+            instance_give(instance, instance->values, each->at_risk[k], k ? instance->scratch : size);
+        }
+    values_update(instance->values, NO_INTERVENTIONS);
+}
+
+// The ages are laid out by the exit rate, which may itself depend on the sizes. It starts from one person a stratum, so
+// that the answer does not depend on what was computed before.
+static bool settle_sizes(Context *ctx, Instance *instance) {
+    enum { MOST_ROUNDS = 200 };
+    const Model *model = instance->model;
+    size_t strata = model->layout.strata;
+    double *size = instance->demography.size;
+    double *before = NEW(ctx, double, strata);
+    for (size_t s = 0; s < strata; s++) size[s] = 1;
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        give_start(instance);
+        copy_numbers(before, size, strata);
+        if (!demography_compute(ctx, instance)) return false;
+        add_scaled(before, -1, size, strata);
+        if (largest_size(before, strata) <= 1e-13 * largest_size(size, strata)) return true;
+    }
+    return refuse(ctx, setting_get(model->arm->root, "population")->origin,
+                  "the sizes of the age bands cannot be worked out from an exit rate that depends on them; give the "
+                  "bands 'shares'");
+}
+
+static bool lay_out(Context *ctx, Instance *instance) {
+    const Model *model = instance->model;
+    const Population *population = &model->population;
+    values_update(instance->values, NO_INTERVENTIONS);
+    if (!values_check(ctx, model, instance->values, instance->checked, false)) return false;
+    bool ok = true;
+    if (model->program->steps[population->exit_rate].reads & (READS_SHARE | READS_STATE)) {
+        Mark mark = context_mark(ctx);
+        ok = settle_sizes(ctx, instance);
+        context_release(ctx, mark);
+    } else if (population->open || instance_changed(instance, ROLE_POPULATION, NONE) > instance->checked) {
+        ok = demography_compute(ctx, instance);
+    }
+    if (ok && (model->live || population->people != NODE_BROKEN || population->fraction != NODE_BROKEN)) {
+        give_start(instance);
+        ok = values_check(ctx, model, instance->values, instance->checked, true);
+    }
+    if (ok) instance->checked = instance->values->revision;
+    return ok;
+}
+
+static bool check_changes(Context *ctx, Instance *instance) {
+    if (!values_check(ctx, instance->model, instance->values, instance->checked, true)) return false;
     instance->checked = instance->values->revision;
     return true;
 }
 
-static bool concerns(const Use *use, unsigned roles, size_t infection) {
-    return use->role & roles && (use->infection == NONE || use->infection == infection);
+bool instance_update(Context *ctx, Instance *instance, Clock clock) {
+    if ((!clock.on || !instance->checked) && !lay_out(ctx, instance)) return false;
+    if (clock.on) values_update(instance->values, clock);
+    return !clock.on || check_changes(ctx, instance);
+}
+
+bool instance_advance(Context *ctx, Instance *instance, Clock clock) {
+    values_advance(instance->values, clock);
+    return check_changes(ctx, instance);
 }
 
 uint64_t instance_changed(const Instance *instance, unsigned roles, size_t infection) {
     const Model *model = instance->model;
     uint64_t latest = 1;
     for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
-        if (concerns(use, roles, infection) && instance->values->changed[use->node] > latest)
+        if (use_concerns(use, roles, infection) && instance->values->changed[use->node] > latest)
             latest = instance->values->changed[use->node];
     return latest;
+}
+
+bool *model_reach(Context *ctx, const Model *model, unsigned roles, size_t infection) {
+    bool *reached = NEW(ctx, bool, model->program->count);
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
+        reached[use->node] |= use_concerns(use, roles, infection);
+    program_mark_inputs(model->program, reached);
+    return reached;
 }
 
 uint64_t instance_hash(const Instance *instance, unsigned roles, size_t infection) {
     const Model *model = instance->model;
     uint64_t hash = 0;
     for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
-        if (concerns(use, roles, infection)) {
+        if (use_concerns(use, roles, infection)) {
             // By stratum where it can be, since an intervention on some strata gives a value more axes in its own arm.
             const Step *step = &model->program->steps[use->node];
             hash = hash_bytes(hash, use->label, strlen(use->label));
@@ -89,11 +178,10 @@ void instance_offsets(const Instance *instance, Node node, bool partner, size_t 
 }
 
 void instance_by_stratum(const Instance *instance, Node node, double *by_stratum) {
-    Indexer indexer;
-    find_strides(instance->model, node, false, &indexer);
     const double *numbers = instance->values->of[node];
-    for (size_t s = 0; s < instance->model->layout.strata; s++)
-        by_stratum[s] = numbers[offset_of(instance->model, &indexer, s)];
+    const uint32_t *entries = instance->model->entry_of[node];
+    size_t strata = instance->model->layout.strata;
+    for (size_t s = 0; s < strata; s++) by_stratum[s] = numbers[entries[s]];
 }
 
 VECTORISED void spread_over_cells(const Layout *layout, const double *by_group, double *by_cell) {

@@ -3,6 +3,14 @@
 static const double DEFAULT_RTOL = 1e-7;
 static const double DEFAULT_ATOL = 1e-12;
 
+static bool may_read(const Step *step, Purpose purpose) {
+    enum {
+        FOLLOWERS = ROLE_FLOW | ROLE_PAIR_FACTOR | ROLE_OFFERS | ROLE_MEASURE | ROLE_TRIGGER | ROLE_SLOPE | ROLE_SIZES
+    };
+    if (purpose.follows_state || purpose.role & FOLLOWERS) return true;
+    return !(step->reads & (purpose.role == ROLE_INITIAL ? READS_STATE & ~READS_SIZES : READS_STATE));
+}
+
 Node build_use(Builder *builder, Node node, Origin origin, Purpose purpose) {
     Model *model = builder->model;
     Axes stray = compiler_step(&builder->compiler, node)->axes & ~(OWN_AXES | purpose.partner_axes);
@@ -11,6 +19,15 @@ Node build_use(Builder *builder, Node node, Origin origin, Purpose purpose) {
                axis_dimension(model->dimensions, (size_t)__builtin_ctz(stray))->name,
                purpose.partner_axes ? "it may name only its own dimension of the partner"
                                     : "only a matrix, weights, an affinity or a pair_factor is about partners");
+        return NODE_BROKEN;
+    }
+    if (!may_read(compiler_step(&builder->compiler, node), purpose)) {
+        refuse(
+            builder->ctx, origin, "%s cannot follow the state; %s", purpose.label,
+            purpose.role == ROLE_INITIAL
+                ? "write it with parameters, N and share alone, as in \"50 / N\""
+                : "write it without compartments, N, flow() or partners(), which may stand in flows, entry, exit_rate, "
+                  "moves, partner_rate, measures, and an intervention's amount, coverage and 'when'");
         return NODE_BROKEN;
     }
     if (node != NODE_BROKEN)
@@ -27,9 +44,25 @@ Node build_value(Builder *builder, const Setting *setting, Node otherwise, Purpo
 Node build_fixed_number(Builder *builder, const Setting *setting, Node otherwise, Purpose purpose) {
     Node node = build_value(builder, setting, otherwise, purpose);
     const Step *step = compiler_step(&builder->compiler, node);
-    if (!setting || (!step->axes && !step->timed)) return node;
-    refuse(builder->ctx, setting->origin, "%s must be one number that no intervention changes", purpose.label);
+    if (!setting || (!step->axes && !step->timed && !step->live)) return node;
+    refuse(builder->ctx, setting->origin,
+           "%s must be one number that no intervention changes, and that does not follow the time", purpose.label);
     return NODE_BROKEN;
+}
+
+Node build_mask(Builder *builder, const Setting *where) {
+    const Dimensions *dimensions = builder->model->dimensions;
+    Selection selection;
+    if (!selection_read(builder->ctx, dimensions, where, &selection)) return NODE_BROKEN;
+    Node mask = NODE_ONE;
+    for (size_t d = 0; d < dimensions->count; d++) {
+        if (!selection.levels[d]) continue;
+        double *chosen = NEW(builder->ctx, double, dimensions->of[d].levels.count);
+        for (size_t l = 0; l < dimensions->of[d].levels.count; l++) chosen[l] = selection.levels[d][l];
+        mask =
+            compile_pair(&builder->compiler, OP_MULTIPLY, mask, compile_constant(&builder->compiler, AXIS(d), chosen));
+    }
+    return mask;
 }
 
 static void read_tolerance(Context *ctx, const Setting *setting, double least, double most, double *tolerance) {
@@ -63,6 +96,11 @@ static void build_outputs(Builder *builder) {
         model->reporting[i] =
             build_value(builder, setting_get(targets->items[i], "reporting"), NODE_ONE,
                         (Purpose){.role = ROLE_OUTPUT, .rule = RULE_NOT_NEGATIVE, .label = "'reporting'"});
+    model->dispersion = NEW(builder->ctx, Node, group_size(targets));
+    for (size_t i = 0; i < group_size(targets); i++)
+        model->dispersion[i] =
+            build_value(builder, setting_get(targets->items[i], "dispersion"), NODE_BROKEN,
+                        (Purpose){.role = ROLE_OUTPUT, .rule = RULE_NOT_NEGATIVE, .label = "'dispersion'"});
 }
 
 static void mark_used_parameters(Builder *builder) {
@@ -82,18 +120,23 @@ static void mark_used_parameters(Builder *builder) {
     }
 }
 
-static void check_population_is_fixed(Builder *builder) {
-    const Model *model = builder->model;
-    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
-        if (use->role != ROLE_POPULATION || !model->program->steps[use->node].timed) continue;
-        for (const Intervention *change = model->interventions;
-             change != PAST(model->interventions, model->intervention_count); change++)
-            if (change->kind == CHANGE_PARAMETER &&
-                program_depends(builder->ctx, model->program, use->node, change->gate))
-                refuse(builder->ctx, change->setting->origin,
-                       "the intervention '%s' changes '%s', which %s uses; the population is constant, so set it in an "
-                       "arm instead",
-                       change->name, model->parameter_names.of[change->target], use->label);
+// Nodes with the same axes share one list.
+static void index_entries(Builder *builder) {
+    Model *model = builder->model;
+    const Program *program = model->program;
+    Axes all = AXIS(model->dimensions->count) - 1;
+    Nodes distinct = {0};
+    model->entry_of = NEW(builder->ctx, const uint32_t *, program->count);
+    for (Node node = 0; node < program->count; node++) {
+        Axes axes = program->steps[node].axes;
+        for (size_t i = 0; i < distinct.count; i++)
+            if (program->steps[distinct.of[i]].axes == axes) model->entry_of[node] = model->entry_of[distinct.of[i]];
+        if (model->entry_of[node] || axes & ~all) continue;
+        uint32_t *entries = NEW(builder->ctx, uint32_t, model->layout.strata);
+        for (size_t s = 0; s < model->layout.strata; s++)
+            entries[s] = (uint32_t)axes_project(model->dimensions, model->layout.reported[s], all, axes);
+        model->entry_of[node] = entries;
+        APPEND(builder->ctx, distinct.of, distinct.count, node);
     }
 }
 
@@ -109,7 +152,15 @@ static void check_sizes(Builder *builder) {
 
 const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, MixingRules rules) {
     Model *model = NEW(ctx, Model, 1);
-    Builder builder = {compiler_new(ctx, &scenario->dimensions), ctx, model, scenario->arms[arm].root, NULL, {0}};
+    Builder builder = {.compiler = compiler_new(ctx, &scenario->dimensions),
+                       .ctx = ctx,
+                       .model = model,
+                       .root = scenario->arms[arm].root,
+                       .open = {NEW(ctx, const char *, MAX_PARAMETER_CHAIN), 0},
+                       .inside = NONE};
+    builder.compiler.vocabulary = &VOCABULARY;
+    builder.compiler.program->beginning = scenario->times.start - scenario->times.warm_up;
+    model->population.open = setting_get(setting_get(builder.root, "population"), "entry") != NULL;
     model->scenario = scenario;
     model->arm = &scenario->arms[arm];
     model->dimensions = &scenario->dimensions;
@@ -118,18 +169,23 @@ const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, M
     declare_mixing(&builder, rules);
     declare_parameters(&builder);
     model->vaccine_names = setting_keys(ctx, setting_get(builder.root, "vaccines"));
+    declare_infections(&builder);
     declare_interventions(&builder);
     build_parameters(&builder);
     build_population(&builder);
-    build_mixing(&builder);
+    need_mixing(&builder, NOWHERE);
     build_infections(&builder);
     build_vaccines(&builder);
     build_deliveries(&builder);
+    build_triggers(&builder);
+    build_measures(&builder);
     build_outputs(&builder);
     build_solver(&builder);
     mark_used_parameters(&builder);
-    check_population_is_fixed(&builder);
+    separate_infections(&builder);
     check_sizes(&builder);
+    index_entries(&builder);
+    for (size_t i = 0; i < model->use_count; i++) model->live |= model->program->steps[model->uses[i].node].live;
     return model;
 }
 
@@ -137,15 +193,30 @@ const char *model_scope(Context *ctx, const Model *model) {
     return model->arm == model->scenario->arms ? NULL : string_format(ctx, "arm %s", model->arm->name);
 }
 
-static bool is_always(const Model *model, Node node, double value) {
+size_t other_stride(const Model *model, size_t dimension) {
+    const Dimensions *dimensions = model->dimensions;
+    size_t stride = 1;
+    for (size_t d = dimension + 1; d < dimensions->count; d++)
+        if (d != dimensions->sex && d != dimensions->age) stride *= dimensions->of[d].levels.count;
+    return stride;
+}
+
+bool model_is_always(const Model *model, Node node, double value) {
     const Step *step = &model->program->steps[node];
     return step->op == OP_CONSTANT && step->size == 1 && step->numbers[0] == value;
+}
+
+bool model_has_triggers(const Model *model) {
+    for (size_t i = 0; i < model->intervention_count; i++)
+        if (model->interventions[i].when != NODE_BROKEN) return true;
+    return false;
 }
 
 bool model_has_unprotected(const Model *model, size_t side) {
     for (const Vaccine *vaccine = model->vaccines; vaccine != PAST(model->vaccines, model->vaccine_names.count);
          vaccine++)
-        if (vaccine->given[side] && !(is_always(model, vaccine->take, 1) && is_always(model, vaccine->waning, 0)))
+        if (vaccine->given[side] &&
+            !(model_is_always(model, vaccine->take, 1) && model_is_always(model, vaccine->waning, 0)))
             return true;
     return false;
 }

@@ -1,119 +1,40 @@
-// Strata, age cells and the settings that size them.
+// The settings that size the strata, and that move people into, out of and between them.
 #include "model/builder.h"
 
-#include <math.h>
+static const char HOW_TO_OPEN[] =
+    "to open it, give it an 'entry': entry = 0; or entry = \"mu * N\"; to replace those who "
+    "leave at the rate mu";
 
-static const Setting *dimension_setting(const Builder *builder, size_t dimension) {
-    const Setting *group = setting_get(setting_get(builder->root, "population"), "dimensions");
-    return setting_get(group, builder->model->dimensions->of[dimension].name);
-}
-
-static void order_strata(Context *ctx, const Dimensions *dimensions, Layout *layout) {
-    layout->strata = dimensions->strata;
-    layout->sides = dimensions->sex == NONE ? 1 : 2;
-    layout->bands = dimensions->age == NONE ? 1 : dimensions->of[dimensions->age].levels.count;
-    layout->groups = layout->strata / layout->sides;
-    layout->others = layout->groups / layout->bands;
-    layout->reported = NEW(ctx, size_t, layout->strata);
-    layout->level = NEW(ctx, size_t, layout->strata * dimensions->count);
-    for (size_t reported = 0; reported < layout->strata; reported++) {
-        size_t levels[MAX_DIMENSIONS];
-        size_t other = 0;
-        size_t stratum = 0;
-        for (size_t d = 0; d < dimensions->count; d++) {
-            levels[d] = stratum_level(dimensions, reported, d);
-            if (d == dimensions->sex || d == dimensions->age)
-                stratum += levels[d] * (d == dimensions->sex ? layout->groups : layout->others);
-            else
-                other = other * dimensions->of[d].levels.count + levels[d];
-        }
-        stratum += other;
-        layout->reported[stratum] = reported;
-        for (size_t d = 0; d < dimensions->count; d++) layout->level[stratum * dimensions->count + d] = levels[d];
+// What lays the population out cannot change as it runs.
+static Node keep_fixed(Builder *builder, Node node, Origin origin, const char *label, const char *advice) {
+    const Model *model = builder->model;
+    const Step *step = compiler_step(&builder->compiler, node);
+    if (step->reads & (READS_TIME | READS_COMPARTMENTS | READS_PARTNERS)) {
+        refuse(builder->ctx, origin, "%s follows the %s, but the population is constant; %s", label,
+               step->reads & READS_TIME ? "time" : "state", advice);
+        return NODE_BROKEN;
     }
+    for (const Intervention *change = model->interventions;
+         step->timed && change != PAST(model->interventions, model->intervention_count); change++)
+        if (change->kind == CHANGE_PARAMETER && program_depends(builder->ctx, model->program, node, change->gate))
+            refuse(builder->ctx, change->setting->origin,
+                   "the intervention '%s' changes '%s', which %s uses; the population is constant, so %s", change->name,
+                   model->parameter_names.of[change->target], label, advice);
+    return node;
 }
 
-// Read ahead, so that too many states are refused before any cell is allocated.
-static size_t most_compartments(const Builder *builder) {
-    const Setting *infections = setting_get(builder->root, "infections");
-    size_t most = 2;
-    for (size_t i = 0; i < group_size(infections); i++) {
-        size_t count = setting_length(setting_get(infections->items[i], "compartments"));
-        if (count > most) most = count;
+static Node build_layout_value(Builder *builder, Node node, Origin origin, const char *label) {
+    if (compiler_step(&builder->compiler, node)->reads & (READS_SHARE | READS_STATE)) {
+        refuse(builder->ctx, origin,
+               "%s lays the population out, so it cannot follow the state, N or share; write it with numbers and "
+               "parameters",
+               label);
+        return NODE_BROKEN;
     }
-    return most;
-}
-
-// How many cells each band has.
-static bool count_cells(Builder *builder, const Setting *group, const Dimension *age, size_t *cells) {
-    Context *ctx = builder->ctx;
-    Layout *layout = &builder->model->layout;
-    const Setting *setting = setting_get(group, "step");
-    double step = 0;
-    if (!setting_constant(ctx, setting, &step)) return false;
-    if (setting && step <= 0) return refuse(ctx, setting->origin, "the age 'step' is %g; it must be above 0", step);
-    double ages = setting ? round((age->edges[layout->bands] - age->edges[0]) / step) : 0;
-    double states = ages * (double)(layout->others * layout->sides * most_compartments(builder));
-    if (setting && states > MAX_STATES)
-        return refuse(ctx, setting->origin,
-                      "a step of %g makes at least %.10g states, past the limit of %d states; use a larger step", step,
-                      states, MAX_STATES);
-    for (size_t band = 0; band < layout->bands; band++) {
-        double width = age->edges[band + 1] - age->edges[band];
-        double count = setting ? width / step : 1;
-        if (setting && (fabs(count - round(count)) > 1e-6 || count < 0.5))
-            return refuse(ctx, setting->origin,
-                          "a step of %g does not divide the band %s, which is %g years wide; use a step that divides "
-                          "every band, such as %g",
-                          step, age->levels.of[band], width, width == floor(width) ? 1 : width / ceil(count));
-        if (!setting && layout->ageing == AGEING_COHORT && fabs(width - (age->edges[1] - age->edges[0])) > SAME_TIME)
-            return refuse(
-                ctx, setting_get(group, "ageing")->origin,
-                "cohort ageing needs cells of one width; add a step that divides every band, such as step = 1;");
-        cells[band] = (size_t)round(count);
-    }
-    return true;
-}
-
-static bool cut_bands(Builder *builder, const Dimension *age, const Setting *group) {
-    static const char *kinds[] = {"continuous", "cohort"};
-    Context *ctx = builder->ctx;
-    Layout *layout = &builder->model->layout;
-    size_t ageing = setting_choice(ctx, setting_get(group, "ageing"), (Names){kinds, 2}, "kind of ageing", 0);
-    layout->ageing = ageing == 1 ? AGEING_COHORT : AGEING_CONTINUOUS;
-    size_t *cells = NEW(ctx, size_t, layout->bands);
-    if (!count_cells(builder, group, age, cells)) return false;
-    layout->first_age = NEW(ctx, size_t, layout->bands + 1);
-    for (size_t band = 0; band < layout->bands; band++)
-        layout->first_age[band + 1] = layout->first_age[band] + cells[band];
-    layout->ages = layout->first_age[layout->bands];
-    layout->age_edges = NEW(ctx, double, layout->ages + 1);
-    layout->band_of = NEW(ctx, size_t, layout->ages);
-    for (size_t band = 0, cell = 0; band < layout->bands; band++)
-        for (size_t i = 0; i < cells[band]; i++, cell++) {
-            layout->band_of[cell] = band;
-            layout->age_edges[cell] =
-                age->edges[band] + (age->edges[band + 1] - age->edges[band]) * (double)i / (double)cells[band];
-        }
-    layout->age_edges[layout->ages] = age->edges[layout->bands];
-    const Times *times = &builder->model->scenario->times;
-    double shifts = (times->end - times->start) / (layout->age_edges[1] - layout->age_edges[0]);
-    return layout->ageing != AGEING_COHORT || shifts <= MAX_COHORT_SHIFTS ||
-           refuse(ctx, group->origin, "cohort ageing would shift %.3g times, past the limit of %d; use a larger step",
-                  shifts, MAX_COHORT_SHIFTS);
-}
-
-bool build_layout(Builder *builder) {
-    const Dimensions *dimensions = builder->model->dimensions;
-    Layout *layout = &builder->model->layout;
-    order_strata(builder->ctx, dimensions, layout);
-    layout->ages = 1;
-    layout->band_of = NEW(builder->ctx, size_t, 1);
-    if (dimensions->age != NONE &&
-        !cut_bands(builder, &dimensions->of[dimensions->age], dimension_setting(builder, dimensions->age)))
-        return false;
-    layout->cells = layout->ages * layout->others;
-    return true;
+    const char *advice = builder->model->population.open ? "it gives only the start: set it in an arm instead"
+                                                         : "set it in an arm instead";
+    return build_use(builder, keep_fixed(builder, node, origin, label, advice), origin,
+                     (Purpose){.role = ROLE_POPULATION, .rule = RULE_NOT_NEGATIVE, .label = label});
 }
 
 static void build_shares(Builder *builder, size_t d, const Setting *shares) {
@@ -121,10 +42,7 @@ static void build_shares(Builder *builder, size_t d, const Setting *shares) {
     const char *name = builder->model->dimensions->of[d].name;
     Node node = shares->kind == SETTING_LIST ? compile_list_by(&builder->compiler, shares, d)
                                              : compile_value(&builder->compiler, shares);
-    node = build_use(builder, node, shares->origin,
-                     (Purpose){.role = ROLE_POPULATION,
-                               .rule = RULE_NOT_NEGATIVE,
-                               .label = string_format(builder->ctx, "a share of '%s'", name)});
+    node = build_layout_value(builder, node, shares->origin, string_format(builder->ctx, "a share of '%s'", name));
     if (compiler_step(&builder->compiler, population->size)->axes & AXIS(d))
         warn(builder->ctx, shares->origin, "these shares are not used, because 'size' counts people by %s", name);
     else
@@ -136,7 +54,7 @@ static void build_turnover(Builder *builder, size_t d, const Setting *turnover) 
     const Dimensions *dimensions = builder->model->dimensions;
     const char *name = dimensions->of[d].name;
     Node node = build_value(builder, turnover, NODE_BROKEN,
-                            (Purpose){.role = ROLE_POPULATION,
+                            (Purpose){.role = ROLE_MOVEMENT,
                                       .rule = RULE_RATE,
                                       .label = string_format(builder->ctx, "the turnover of '%s'", name)});
     if (d == dimensions->sex)
@@ -147,19 +65,79 @@ static void build_turnover(Builder *builder, size_t d, const Setting *turnover) 
     builder->model->population.turnover[d] = node;
 }
 
+static void build_moves(Builder *builder, size_t d, const Setting *moves) {
+    Context *ctx = builder->ctx;
+    Compiler *compiler = &builder->compiler;
+    const Dimensions *dimensions = builder->model->dimensions;
+    const Dimension *dimension = &dimensions->of[d];
+    if (d == dimensions->sex || d == dimensions->age) {
+        refuse(ctx, moves->origin,
+               "'%s' cannot have moves, which are for dimensions other than sex and age; remove them", dimension->name);
+        return;
+    }
+    if (!builder->model->population.open) {
+        refuse(ctx, moves->origin, "'moves' change the sizes of the levels, but the population is closed; %s",
+               HOW_TO_OPEN);
+        return;
+    }
+    size_t levels = dimension->levels.count;
+    double *elsewhere = NEW(ctx, double, levels *levels);
+    for (size_t i = 0; i < levels * levels; i++) elsewhere[i] = i % (levels + 1) != 0;
+    Node node = compile_value(compiler, moves);
+    node = compile_masked(compiler, node, compile_constant(compiler, AXIS(d) | PARTNER_AXIS(d), elsewhere));
+    builder->model->population.moves[d] =
+        build_use(builder, node, moves->origin,
+                  (Purpose){.role = ROLE_MOVEMENT,
+                            .rule = RULE_RATE,
+                            .label = string_format(ctx, "a rate in the moves of '%s'", dimension->name),
+                            .partner_axes = PARTNER_AXIS(d),
+                            .follows_state = true});
+}
+
+static void build_exits(Builder *builder, const Setting *setting) {
+    Population *population = &builder->model->population;
+    Purpose purpose = {.role = population->open ? ROLE_MOVEMENT : ROLE_POPULATION,
+                       .rule = RULE_RATE,
+                       .label = "the exit rate",
+                       .follows_state = true};
+    population->exit_rate = setting ? compile_value(&builder->compiler, setting) : NODE_ZERO;
+    if (!setting) return;
+    if (!population->open)
+        population->exit_rate =
+            keep_fixed(builder, population->exit_rate, setting->origin, purpose.label,
+                       string_format(builder->ctx, "set it in an arm instead, or, %s", HOW_TO_OPEN));
+    population->exit_rate = build_use(builder, population->exit_rate, setting->origin, purpose);
+}
+
+static void build_entry(Builder *builder, const Setting *setting) {
+    const Dimensions *dimensions = builder->model->dimensions;
+    Axes age = dimensions->age == NONE ? 0 : AXIS(dimensions->age);
+    Purpose purpose = {.role = ROLE_MOVEMENT, .rule = RULE_NOT_NEGATIVE, .label = "'entry'", .follows_state = true};
+    Node node = build_value(builder, setting, NODE_BROKEN, purpose);
+    check_count(builder, setting, node, NULL, age, purpose.label);
+    purpose.rule = RULE_NONE;
+    if (compiler_step(&builder->compiler, node)->named_axes & age)
+        node = build_use(builder, compile_sum(&builder->compiler, node, (AXIS(dimensions->count) - 1) & ~age),
+                         setting->origin, purpose);
+    builder->model->population.entry = node;
+    build_use(builder, people_node(builder), setting->origin,
+              (Purpose){.role = ROLE_SIZES, .rule = RULE_NONE, .label = "N"});
+}
+
 void build_population(Builder *builder) {
     const Setting *group = setting_get(builder->root, "population");
-    Population *population = &builder->model->population;
-    population->size =
-        build_value(builder, setting_require(builder->ctx, group, "size", "100000"), NODE_BROKEN,
-                    (Purpose){.role = ROLE_POPULATION, .rule = RULE_NOT_NEGATIVE, .label = "the population's size"});
-    population->exit_rate =
-        build_value(builder, setting_get(group, "exit_rate"), NODE_ZERO,
-                    (Purpose){.role = ROLE_POPULATION, .rule = RULE_RATE, .label = "the exit rate"});
+    const Setting *size = setting_require(builder->ctx, group, "size", "100000");
+    if (size)
+        builder->model->population.size =
+            build_layout_value(builder, compile_value(&builder->compiler, size), size->origin, "the population's size");
+    build_exits(builder, setting_get(group, "exit_rate"));
+    if (builder->model->population.open) build_entry(builder, setting_get(group, "entry"));
     for (size_t d = 0; d < builder->model->dimensions->count; d++) {
         const Setting *shares = setting_get(dimension_setting(builder, d), "shares");
         const Setting *turnover = setting_get(dimension_setting(builder, d), "turnover");
+        const Setting *moves = setting_get(dimension_setting(builder, d), "moves");
         if (shares) build_shares(builder, d, shares);
         if (turnover) build_turnover(builder, d, turnover);
+        if (moves) build_moves(builder, d, moves);
     }
 }

@@ -1,8 +1,10 @@
 // Refusing values that are impossible where they are used.
+#include "base/numbers.h"
 #include "model/instance.h"
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 static const struct {
     double least, most;
@@ -15,6 +17,8 @@ static const struct {
     [RULE_PROBABILITY] = {0, 1, "it must be from 0 to 1"},
     [RULE_CAMPAIGN] = {0, 1 - DBL_EPSILON,
                        "a campaign's must be from 0 to below 1; to reach everyone use a pulse, 'start' with no 'end'"},
+    [RULE_WHOLE] = {1 - 1e-6, 1 + 1e-6, "they must sum to 1, so write the last as 1 less the others"},
+    [RULE_NUMBER] = {-INFINITY, INFINITY, "both its sides must be numbers"},
 };
 
 // Rounding can leave 1 - 0.9 - 0.1 just below 0. Such a value is as good as the bound.
@@ -39,7 +43,7 @@ static const Setting *written_at(const Program *program, Node node, size_t entry
     return step->written[step->by ? entry : 0];
 }
 
-static bool refuse_value(Context *ctx, const Model *model, const Values *values, const Use *use, size_t entry) {
+bool refuse_value(Context *ctx, const Model *model, const Values *values, const Use *use, size_t entry) {
     double value = values->of[use->node][entry];
     Axes axes = model->program->steps[use->node].axes;
     Origin origin = use->origin;
@@ -56,8 +60,13 @@ static bool refuse_value(Context *ctx, const Model *model, const Values *values,
         text_add(&text, " is infinite");
     else
         text_printf(&text, " is %.10g", value);
-    if (axes) text_printf(&text, " for %s", axes_describe(ctx, model->dimensions, axes, entry));
-    if (values->clock.on && isfinite(values->clock.time)) text_printf(&text, " at time %.10g", values->clock.time);
+    const Step *step = &model->program->steps[use->node];
+    const char *where = axes_describe(ctx, model->dimensions, axes, entry);
+    const char *partner = use->role == ROLE_MOVEMENT ? strstr(where, "partner_") : NULL;
+    if (partner) where = string_format(ctx, "%.*sto_%s", (int)(partner - where), where, partner + strlen("partner_"));
+    if (axes || step->live || step->reads & READS_TIME) text_printf(&text, " for %s", where);
+    if ((values->clock.on || step->reads & READS_TIME) && isfinite(values->clock.time))
+        text_printf(&text, " at time %.10g", values->clock.time);
     if (causes.count) text_printf(&text, ", under the intervention '%s'", names_join(ctx, causes, "' and '"));
     return refuse(ctx, origin, "%s; %s", text.chars, RULES[use->rule].wanted);
 }
@@ -77,19 +86,42 @@ static bool check_use(Context *ctx, const Model *model, const Values *values, co
     return true;
 }
 
-bool values_check(Context *ctx, const Model *model, const Values *values, uint64_t since) {
+static bool check_span(Context *ctx, const Values *values, const Intervention *each) {
+    const Setting *last = setting_get(each->setting, each->lasts == NODE_BROKEN ? "end" : "lasts");
+    if (each->start == NODE_BROKEN || each->end == NODE_BROKEN || !last) return true;
+    bool campaign = each->kind == DOSE_CAMPAIGN;
+    if (each->lasts != NODE_BROKEN)
+        return !campaign || values_scalar(values, each->lasts) >= 2 * SAME_TIME ||
+               refuse(ctx, last->origin, "the campaign '%s' lasts no time; leave 'lasts' out for a pulse", each->name);
+    double start = values_scalar(values, each->start);
+    double end = values_scalar(values, each->end);
+    return !(end < start + (campaign ? 2 * SAME_TIME : 0)) ||
+           refuse(ctx, last->origin,
+                  "the intervention '%s' has its 'end' (%.10g) %s its 'start' (%.10g); it must end later", each->name,
+                  end, end < start ? "before" : "at", start);
+}
+
+bool values_check(Context *ctx, const Model *model, const Values *values, uint64_t since, bool sized) {
     bool ok = true;
-    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
-        if (values->changed[use->node] > since) ok &= check_use(ctx, model, values, use);
-    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
-         each++) {
-        double start = values_scalar(values, each->start);
-        double end = values_scalar(values, each->end);
-        if (each->start == NODE_BROKEN || each->end == NODE_BROKEN) continue;
-        if (end < start || (each->kind == DOSE_CAMPAIGN && end < start + 2 * SAME_TIME))
-            ok = refuse(ctx, setting_get(each->setting, "end")->origin,
-                        "the intervention '%s' has its 'end' (%.10g) %s its 'start' (%.10g); it must end later",
-                        each->name, end, end < start ? "before" : "at", start);
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
+        if (values->changed[use->node] <= since || use->rule == RULE_NONE) continue;
+        const Step *step = &model->program->steps[use->node];
+        bool starts = use->role == ROLE_INITIAL;
+        if (starts ? values->clock.on : step->live) continue;
+        if (sized || !(step->reads & (READS_SHARE | READS_STATE))) ok &= check_use(ctx, model, values, use);
     }
+    for (size_t i = 0; !values->clock.on && i < model->intervention_count; i++)
+        ok &= check_span(ctx, values, &model->interventions[i]);
     return ok;
+}
+
+size_t value_outside(const Model *model, const Values *values, const Use *use, double slack) {
+    const double *numbers = values->of[use->node];
+    double least = RULES[use->rule].least - slack;
+    double most = RULES[use->rule].most + (use->rule == RULE_CAMPAIGN ? 0 : slack);
+    size_t size = model->program->steps[use->node].size;
+    size_t worst = NONE;
+    for (size_t i = 0; i < size; i++)
+        if (!(numbers[i] >= least && numbers[i] <= most) && (worst == NONE || numbers[i] < numbers[worst])) worst = i;
+    return worst;
 }

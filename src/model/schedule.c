@@ -4,29 +4,26 @@
 
 #include <math.h>
 
-double *schedule_stops(Context *ctx, const Instance *instance, double from, double to, size_t *count) {
+static void offer_stop(double time, double from, double *next) {
+    if (time > from + SAME_TIME && time < *next - SAME_TIME) *next = time;
+}
+
+double schedule_next_stop(const Instance *instance, double from, double to) {
     const Model *model = instance->model;
-    double *stops = NULL;
-    size_t found = 0;
-    APPEND(ctx, stops, found, to);
+    const Values *values = instance->values;
     for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
          each++) {
-        double start = values_scalar(instance->values, each->start);
-        double end = values_scalar(instance->values, each->end);
-        APPEND(ctx, stops, found, start);
-        APPEND(ctx, stops, found, end);
-        APPEND(ctx, stops, found, fmin(start + values_scalar(instance->values, each->ramp), end));
+        double end = values_scalar(values, each->end);
+        offer_stop(values_scalar(values, each->start), from, &to);
+        offer_stop(end, from, &to);
+        offer_stop(fmin(values_scalar(values, each->began) + values_scalar(values, each->ramp), end), from, &to);
     }
-    for (const Step *step = model->program->steps; step != PAST(model->program->steps, model->program->count); step++)
-        for (size_t i = 0; step->op == OP_SERIES && i < step->input_count; i++)
-            APPEND(ctx, stops, found, step->numbers[i]);
-    sort_numbers(stops, found);
-    *count = 0;
-    for (size_t i = 0; i < found; i++)
-        if (stops[i] > (*count ? stops[*count - 1] : from) + SAME_TIME && stops[i] < to - SAME_TIME)
-            stops[(*count)++] = stops[i];
-    stops[(*count)++] = to;
-    return stops;
+    for (size_t i = 0; i < model->program->count; i++) {
+        const Step *step = &model->program->steps[i];
+        size_t passed = step->op == OP_SERIES ? series_knots_passed(step, from) : step->input_count;
+        if (passed < step->input_count) offer_stop(step->numbers[passed], from, &to);
+    }
+    return to;
 }
 
 static bool selects_somebody(Context *ctx, const Instance *instance, const Intervention *intervention) {
@@ -44,7 +41,7 @@ static bool selects_somebody(Context *ctx, const Instance *instance, const Inter
 // Whether some shift, or the first time, falls while routine doses are on offer.
 static bool meets_a_shift(const Model *model, double start, double end) {
     double width = model->layout.age_edges[1] - model->layout.age_edges[0];
-    double first = model->scenario->times.start;
+    double first = model->program->beginning;
     return first + width * fmax(ceil((start - first - SAME_TIME) / width), 0) < end - SAME_TIME;
 }
 
@@ -53,18 +50,20 @@ static const char *why_no_effect(Context *ctx, const Instance *instance, const I
     const Times *times = &model->scenario->times;
     double start = values_scalar(instance->values, intervention->start);
     double end = values_scalar(instance->values, intervention->end);
-    bool early = intervention->kind == DOSE_PULSE ? start < times->start - SAME_TIME : end < times->start + SAME_TIME;
+    double first = model->program->beginning;
+    bool at_once = is_pulse(intervention->kind) && intervention->when == NODE_BROKEN;
+    bool early = at_once ? start < first - SAME_TIME : end < first + SAME_TIME;
     bool routine = intervention->kind == DOSE_ROUTINE;
     if (end < start + SAME_TIME) return "it ends as it starts";
     if (times->setting && (early || start > times->end + SAME_TIME))
-        return string_format(ctx, "it is outside the time span, %.10g to %.10g", times->start, times->end);
-    if (!selects_somebody(ctx, instance, intervention)) return "it selects nobody";
+        return string_format(ctx, "it is outside the time span, %.10g to %.10g", first, times->end);
+    if (!model->population.open && !selects_somebody(ctx, instance, intervention)) return "it selects nobody";
     if (intervention->kind == CHANGE_PARAMETER && !model->parameters[intervention->target].modelled)
         return string_format(ctx, "nothing in the run uses the parameter '%s'",
                              model->parameter_names.of[intervention->target]);
     if (routine && model->layout.ageing == AGEING_COHORT && !meets_a_shift(model, start, end))
         return "no cohort moves up while it lasts";
-    if (routine && !model->layout.age_edges &&
+    if (routine && !model->layout.age_edges && !model->population.open &&
         dot_product(instance->demography.arrival_rate, instance->demography.size, model->layout.strata) == 0)
         return "nobody enters, since 'exit_rate' is 0";
     return NULL;

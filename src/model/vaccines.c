@@ -2,6 +2,7 @@
 #include "model/builder.h"
 
 #include <math.h>
+#include <string.h>
 
 static Node vaccine_value(Builder *builder, const Setting *group, const Setting *setting, const char *what,
                           Node otherwise, Rule rule) {
@@ -83,11 +84,62 @@ static bool *select_ages(Builder *builder, Setting *where) {
     return chosen;
 }
 
+static void read_eligible(Builder *builder, Intervention *dose) {
+    static const char *statuses[] = {
+        [UNVACCINATED] = "unvaccinated", [UNPROTECTED] = "unprotected", [PROTECTED] = "protected"};
+    const Setting *list = setting_get(dose->setting, "eligible");
+    dose->eligible[UNVACCINATED] = !list;
+    if (setting_usable(list) && !setting_length(list))
+        refuse(builder->ctx, list->origin, "'eligible' is empty; leave it out, or write \"unvaccinated\"");
+    for (size_t i = 0; i < setting_length(list); i++) {
+        size_t status = setting_choice(builder->ctx, setting_item(list, i), (Names){statuses, STATUS_COUNT},
+                                       "vaccine status", NONE);
+        if (status != NONE) dose->eligible[status] = true;
+    }
+}
+
+static void select_flow(Builder *builder, Intervention *dose, const Setting *item) {
+    Context *ctx = builder->ctx;
+    const Infection *infection = builder->model->infections;
+    const char *prefix = string_format(ctx, "%s.", infection->name);
+    const char *name = item->text + (string_starts(item->text, prefix) ? strlen(prefix) : 0);
+    Names known = {0};
+    for (size_t f = 0; f < infection->flow_count; f++) {
+        const Flow *flow = &infection->flows[f];
+        if (names_find(known, flow->written_name) == NONE) names_add(ctx, &known, flow->written_name);
+        if (flow->name != flow->written_name) names_add(ctx, &known, flow->name);
+    }
+    size_t found = names_require(ctx, item->origin, known, name, "flow");
+    for (size_t f = 0; found != NONE && f < infection->flow_count; f++) {
+        const Flow *flow = &infection->flows[f];
+        if (flow->name != known.of[found] && flow->written_name != known.of[found]) continue;
+        dose->on[f] = true;
+        if (flow->to == NONE && !ctx->errors)
+            refuse(ctx, item->origin, "people leave the population by the flow '%s', so no dose can go with it", name);
+    }
+}
+
+static void read_flows(Builder *builder, Intervention *dose) {
+    const Setting *on = setting_get(dose->setting, "on");
+    const Model *model = builder->model;
+    if (!setting_usable(on) || !model->infection_names.count) return;
+    if (model->infection_names.count > 1) {
+        refuse_coupling(builder, on->origin, "with 'on', one infection's state decides who is vaccinated");
+        return;
+    }
+    if (!setting_length(on)) refuse(builder->ctx, on->origin, "'on' is empty; name the flows that bring a dose");
+    dose->on = NEW(builder->ctx, bool, model->infections->flow_count);
+    for (size_t i = 0; i < setting_length(on); i++) select_flow(builder, dose, setting_item(on, i));
+}
+
+// A pulse between compartments selects its cells as a dose does.
 static void build_delivery(Builder *builder, Intervention *dose) {
     Context *ctx = builder->ctx;
     const Model *model = builder->model;
     const Layout *layout = &model->layout;
     build_share(builder, dose);
+    read_eligible(builder, dose);
+    read_flows(builder, dose);
     dose->cells = NEW(ctx, bool, layout->sides * layout->cells);
     Setting *where = setting_get(dose->setting, "where");
     if (where) where = setting_copy(ctx, where);
@@ -99,10 +151,11 @@ static void build_delivery(Builder *builder, Intervention *dose) {
         for (size_t other = 0; other < layout->others; other++) {
             if (!selection_holds(model->dimensions, &selection, layout->reported[side * layout->groups + other]))
                 continue;
-            for (size_t age = 0; age < layout->ages; age++)
-                if (ages[age] && (dose->kind != DOSE_ROUTINE || age == arrival))
-                    model->vaccines[dose->target].given[side] =
-                        dose->cells[side * layout->cells + age * layout->others + other] = true;
+            for (size_t age = 0; age < layout->ages; age++) {
+                if (!ages[age] || (dose->kind == DOSE_ROUTINE && age != arrival)) continue;
+                dose->cells[side * layout->cells + age * layout->others + other] = true;
+                if (is_dose(dose->kind)) model->vaccines[dose->target].given[side] = true;
+            }
         }
 }
 

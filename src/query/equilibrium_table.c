@@ -50,7 +50,7 @@ static void add_rows(Context *ctx, const Model *model, const Start *start, const
     for (size_t c = 0; c < columns.count; c++) {
         Column column = columns.of[c];
         if (MEASURES[column.measure].per == PER_NAMED) column.infection = model->measures[column.item].infection;
-        if (column.infection == NONE || column.infection == start->infection)
+        if ((column.infection == NONE || column.infection == start->infection) && !start->equilibrium.drift)
             values[c] = start_values(ctx, start, column.measure, column.item, grouping);
     }
     for (size_t group = 0; group < grouping->count; group++) {
@@ -84,6 +84,14 @@ bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock c
     table_end(&table);
     bool intervenes = false;
     for (size_t a = 0; a < arms.count; a++) intervenes |= study->models[arms.of[a]]->intervention_count > 0;
+    static const char AFTER_SHIFT[] =
+        "under cohort ageing the steady state is a cycle, and these are its values just after a shift";
+    for (size_t a = 0; a < arms.count; a++) {
+        if (study->models[arms.of[a]]->layout.ageing != AGEING_COHORT) continue;
+        if (output.csv) warn(ctx, NOWHERE, "%s", AFTER_SHIFT);
+        output_note(ctx, output, "\nNote: %s.", AFTER_SHIFT);
+        break;
+    }
     if (clock.on)
         output_note(
             ctx, output,

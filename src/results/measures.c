@@ -24,7 +24,7 @@ static void prevalence(const Snapshot *snapshot, UNUSED size_t item, double *out
 
 static void cumulative_infections(const Snapshot *snapshot, UNUSED size_t item, double *out) {
     for (size_t f = 0; f < infection_of(snapshot)->flow_count; f++)
-        if (infection_of(snapshot)->flows[f].transmits) cumulative_flow(snapshot, f, out);
+        if (infection_of(snapshot)->flows[f].infects) cumulative_flow(snapshot, f, out);
 }
 
 static void incidence(const Snapshot *snapshot, UNUSED size_t item, double *out) {

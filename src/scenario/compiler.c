@@ -2,21 +2,68 @@
 
 #include <math.h>
 
-static Node add_step(Compiler *compiler, Step step) {
-    Program *program = compiler->program;
-    for (size_t i = 0; i < step.input_count; i++) {
-        if (step.inputs[i] == NODE_BROKEN) return NODE_BROKEN;
-        step.axes |= program->steps[step.inputs[i]].axes;
-        step.timed |= program->steps[step.inputs[i]].timed;
+static const uint32_t *entry_map(Compiler *compiler, Axes fewer, Axes more) {
+    for (size_t i = 0; i < compiler->map_count; i++)
+        if (compiler->maps[i].fewer == fewer && compiler->maps[i].more == more) return compiler->maps[i].entries;
+    const Dimensions *dimensions = compiler->program->dimensions;
+    size_t size = axes_size(dimensions, more);
+    uint32_t *entries = NEW(compiler->ctx, uint32_t, size);
+    for (size_t i = 0; i < size; i++) entries[i] = (uint32_t)axes_project(dimensions, i, more, fewer);
+    APPEND(compiler->ctx, compiler->maps, compiler->map_count, (struct EntryMap){fewer, more, entries});
+    return entries;
+}
+
+static void add_entry_maps(Compiler *compiler, Step *step) {
+    for (size_t i = 0; i < step->input_count && i < MOST_OPERANDS; i++) {
+        const Step *input = compiler_step(compiler, step->inputs[i]);
+        if (step->op == OP_SUM)
+            step->entry_maps[i] = entry_map(compiler, step->axes, input->axes);
+        else if ((step->timed || step->live) && input->size > 1 && input->size < step->size &&
+                 step->size <= MAX_STRATA && !(input->axes & ~step->axes))
+            step->entry_maps[i] = entry_map(compiler, input->axes, step->axes);
     }
-    step.timed |= step.op == OP_GATE || step.op == OP_SERIES;
+}
+
+Node compile_described(Compiler *compiler, Step step) {
+    Program *program = compiler->program;
+    bool own_axes = step.op == OP_SUM || step.op == OP_PARTNERS;
+    step.named_axes = step.axes;
+    for (size_t i = 0; i < step.input_count; i++) {
+        const Step *input = &program->steps[step.inputs[i]];
+        if (step.inputs[i] == NODE_BROKEN) return NODE_BROKEN;
+        if (!own_axes) step.axes |= input->axes;
+        if (!own_axes && (step.op != OP_BLEND || i == 0)) step.named_axes |= input->named_axes;
+        step.reads |= input->reads;
+        step.timed |= input->timed;
+        step.live |= input->live;
+    }
+    if (step.op == OP_TIME || step.op == OP_SERIES) step.reads |= READS_TIME;
+    step.timed |= step.op == OP_GATE || step.reads & READS_TIME;
     step.size = axes_size(program->dimensions, step.axes);
+    add_entry_maps(compiler, &step);
+    if (step.timed && !step.live) APPEND(compiler->ctx, program->timed.of, program->timed.count, (Node)program->count);
     APPEND(compiler->ctx, program->steps, program->count, step);
     return (Node)(program->count - 1);
 }
 
+Node compile_sum(Compiler *compiler, Node of, Axes kept) {
+    const Dimensions *dimensions = compiler->program->dimensions;
+    Axes axes = compiler_step(compiler, of)->axes;
+    // Strata that differ only in dimensions that the value lacks each count.
+    size_t alike = axes_size(dimensions, (AXIS(dimensions->count) - 1) & ~(axes | kept));
+    if (alike > 1 || kept & ~axes) {
+        size_t size = axes_size(dimensions, kept);
+        double *factors = NEW(compiler->ctx, double, size);
+        for (size_t i = 0; i < size; i++) factors[i] = (double)alike;
+        of = compile_pair(compiler, OP_MULTIPLY, of, compile_constant(compiler, kept, factors));
+    }
+    return compile_described(
+        compiler,
+        (Step){.op = OP_SUM, .axes = kept, .inputs = context_copy(compiler->ctx, &of, 1, sizeof of), .input_count = 1});
+}
+
 Node compile_constant(Compiler *compiler, Axes axes, const double *numbers) {
-    return add_step(compiler, (Step){.op = OP_CONSTANT, .axes = axes, .numbers = numbers});
+    return compile_described(compiler, (Step){.op = OP_CONSTANT, .axes = axes, .numbers = numbers});
 }
 
 Node compile_number(Compiler *compiler, double number) {
@@ -24,7 +71,7 @@ Node compile_number(Compiler *compiler, double number) {
 }
 
 Node compile_step(Compiler *compiler, Op op, const Node *inputs, size_t count) {
-    return add_step(
+    return compile_described(
         compiler,
         (Step){.op = op, .inputs = context_copy(compiler->ctx, inputs, count, sizeof *inputs), .input_count = count});
 }
@@ -94,14 +141,14 @@ static Node build_table(TableBuilder *table, const Setting *values) {
     table->picks = NEW(ctx, Node, size);
     table->written = NEW(ctx, const Setting *, size);
     fill(table, values, 0, 0);
-    return add_step(table->compiler, (Step){.op = table->input_count ? OP_TABLE : OP_CONSTANT,
-                                            .axes = table->by,
-                                            .by = table->by,
-                                            .inputs = table->inputs,
-                                            .input_count = table->input_count,
-                                            .numbers = table->numbers,
-                                            .picks = table->picks,
-                                            .written = table->written});
+    return compile_described(table->compiler, (Step){.op = table->input_count ? OP_TABLE : OP_CONSTANT,
+                                                     .axes = table->by,
+                                                     .by = table->by,
+                                                     .inputs = table->inputs,
+                                                     .input_count = table->input_count,
+                                                     .numbers = table->numbers,
+                                                     .picks = table->picks,
+                                                     .written = table->written});
 }
 
 Node compile_list_by(Compiler *compiler, const Setting *list, size_t dimension) {
@@ -151,11 +198,6 @@ static bool read_series_times(Context *ctx, const Setting *list, const Setting *
 static Node compile_series(Compiler *compiler, const Setting *group) {
     static const char *methods[] = {"step", "linear"};
     Context *ctx = compiler->ctx;
-    if (!compiler->series_allowed) {
-        refuse(ctx, group->origin,
-               "a series (a table by time) may stand only in an intervention's coverage, set, multiply or add");
-        return NODE_BROKEN;
-    }
     const Setting *list = setting_get(group, "times");
     const Setting *values = setting_require(ctx, group, "values", "(0.5, 0.8)");
     size_t method = setting_choice(ctx, setting_get(group, "interpolate"), (Names){methods, 2}, "interpolation", 0);
@@ -166,7 +208,7 @@ static Node compile_series(Compiler *compiler, const Setting *group) {
         return NODE_BROKEN;
     Node *inputs = NEW(ctx, Node, count);
     for (size_t i = 0; i < count; i++) inputs[i] = compile_value(compiler, setting_item(values, i));
-    return add_step(
+    return compile_described(
         compiler,
         (Step){.op = OP_SERIES, .linear = method == 1, .inputs = inputs, .input_count = count, .numbers = times});
 }

@@ -4,13 +4,26 @@
 
 #include "scenario/program.h"
 
-typedef struct Compiler {
+typedef struct Compiler Compiler;
+
+// What the names in an expression mean. Each of these refuses a name that it does not know.
+typedef struct {
+    Node (*value)(Compiler *compiler, const char *name, Origin origin);
+    Node (*flow)(Compiler *compiler, const char *name, Origin origin);
+    // `type` is NULL for all the types of partnership.
+    Node (*partners)(Compiler *compiler, Node of, const char *type, Origin origin);
+} Vocabulary;
+
+struct Compiler {
     Context *ctx;
     Program *program;
-    // The value of a name in an expression. NULL where only constants may stand.
-    Node (*parameter)(struct Compiler *compiler, const char *name, Origin origin);
-    bool series_allowed;
-} Compiler;
+    const Vocabulary *vocabulary; // NULL where only constants may stand
+    struct EntryMap {
+        Axes fewer, more;
+        const uint32_t *entries;
+    } * maps; // shared by the steps
+    size_t map_count;
+};
 
 // Starts an empty program.
 Compiler compiler_new(Context *ctx, const Dimensions *dimensions);
@@ -19,11 +32,24 @@ static inline const Step *compiler_step(const Compiler *compiler, Node node) { r
 // Each of these gives NODE_BROKEN after an error, and for a broken input without a second error.
 Node compile_value(Compiler *compiler, const Setting *setting);
 Node compile_expression(Compiler *compiler, const char *text, Origin origin);
+// Such as "a > b": the sides that must be the greater and the lesser for it to hold.
+bool compile_condition(Compiler *compiler, const Setting *setting, Node *greater, Node *lesser);
 // A list with a value for each level of one dimension.
 Node compile_list_by(Compiler *compiler, const Setting *list, size_t dimension);
 Node compile_number(Compiler *compiler, double number);
 Node compile_constant(Compiler *compiler, Axes axes, const double *numbers);
 Node compile_step(Compiler *compiler, Op op, const Node *inputs, size_t count);
+// Adds a step as it is described, with all that it inherits from its inputs. It keeps `inputs` without a copy.
+Node compile_described(Compiler *compiler, Step step);
+// The sum over the strata that agree in the dimensions `kept`.
+Node compile_sum(Compiler *compiler, Node of, Axes kept);
+// `value` where `mask` is 1, and 0 elsewhere, whatever the value is there.
+static inline Node compile_masked(Compiler *compiler, Node value, Node mask) {
+    if (mask == NODE_ONE) return value;
+    Node node = compile_step(compiler, OP_BLEND, (Node[]){NODE_ZERO, value, mask}, 3);
+    if (node != NODE_BROKEN) compiler->program->steps[node].named_axes = compiler_step(compiler, value)->named_axes;
+    return node;
+}
 static inline Node compile_pair(Compiler *compiler, Op op, Node a, Node b) {
     return compile_step(compiler, op, (Node[]){a, b}, 2);
 }

@@ -115,11 +115,13 @@ Names dimensions_axis_names(Context *ctx, const Dimensions *dimensions) {
     Names names = dimensions_names(ctx, dimensions);
     for (size_t d = 0; d < dimensions->count; d++)
         names_add(ctx, &names, string_format(ctx, "partner_%s", dimensions->of[d].name));
+    for (size_t d = 0; d < dimensions->count; d++)
+        names_add(ctx, &names, string_format(ctx, "to_%s", dimensions->of[d].name));
     return names;
 }
 
 size_t dimensions_axis_of(const Dimensions *dimensions, size_t entry) {
-    return entry < dimensions->count ? entry : entry - dimensions->count + MAX_DIMENSIONS;
+    return entry < dimensions->count ? entry : entry % dimensions->count + MAX_DIMENSIONS;
 }
 
 size_t axes_size(const Dimensions *dimensions, Axes axes) {

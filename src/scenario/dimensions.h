@@ -32,7 +32,7 @@ bool dimensions_read(Context *ctx, const Setting *group, Dimensions *dimensions)
 // The caller keeps within the limits.
 void dimensions_add(Context *ctx, Dimensions *dimensions, const char *name, Names levels, const double *edges);
 Names dimensions_names(Context *ctx, const Dimensions *dimensions);
-// Each name, then each with "partner_" before it.
+// Each name, then each with "partner_" and with "to_" before it. A table of moves goes to its partner axis.
 Names dimensions_axis_names(Context *ctx, const Dimensions *dimensions);
 // The axis of an entry in that list.
 size_t dimensions_axis_of(const Dimensions *dimensions, size_t entry);

@@ -14,9 +14,6 @@ static const struct {
     double days;
 } UNITS[] = {{"day", 1}, {"week", 7}, {"month", 365.25 / 12}, {"year", 365.25}};
 
-static const char *FUNCTION_NAMES[] = {"exp", "log", "sqrt", "min", "max"};
-static const Op FUNCTION_OPS[] = {OP_EXP, OP_LOG, OP_SQRT, OP_MIN, OP_MAX};
-
 typedef struct {
     Compiler *compiler;
     const char *text, *cursor;
@@ -82,20 +79,94 @@ static Node parse_quantity(Parser *parser) {
                                       (int)length, parser->cursor));
 }
 
+// A word, or two joined by a dot as in hpv16.I. NULL if none follows.
+static const char *parse_name(Parser *parser) {
+    if (!isalpha((unsigned char)peek(parser))) return NULL;
+    size_t length = word_length(parser->cursor);
+    if (parser->cursor[length] == '.' && isalpha((unsigned char)parser->cursor[length + 1]))
+        length += 1 + word_length(parser->cursor + length + 1);
+    parser->cursor += length;
+    return string_copy(parser->compiler->ctx, parser->cursor - length, length);
+}
+
+static Node not_here(Parser *parser, const char *name) {
+    return stop(parser, string_format(parser->compiler->ctx,
+                                      "'%s' cannot stand here; this setting must be a fixed number", name));
+}
+
+static Node parse_one(Parser *parser, Op op) {
+    Node node = parse_sum(parser);
+    return compile_step(parser->compiler, op, &node, 1);
+}
+
+static Node parse_several(Parser *parser, Op op) {
+    Node node = parse_sum(parser);
+    if (peek(parser) != ',')
+        return stop(parser, op == OP_MIN ? "min takes two values or more" : "max takes two values or more");
+    while (take(parser, ',')) node = compile_pair(parser->compiler, op, node, parse_sum(parser));
+    return node;
+}
+
+static Node parse_own_value(Parser *parser) {
+    Node node = parse_sum(parser);
+    return compiler_step(parser->compiler, node)->axes & ~OWN_AXES
+               ? stop(parser, "sum and partners take one value for each stratum, not a table about partners")
+               : node;
+}
+
+static Node parse_total(Parser *parser, UNUSED Op op) {
+    Context *ctx = parser->compiler->ctx;
+    Node node = parse_own_value(parser);
+    Axes kept = 0;
+    while (take(parser, ',')) {
+        const char *name = parse_name(parser);
+        if (!name) return unexpected(parser, "the name of a dimension, as in sum(I, sex),");
+        Names dimensions = dimensions_names(ctx, parser->compiler->program->dimensions);
+        size_t d = names_find_alike(dimensions, name);
+        if (d == NONE)
+            return stop(parser,
+                        string_format(ctx, "unknown dimension '%s'; %s", name, names_advice(ctx, dimensions, name)));
+        kept |= AXIS(d);
+    }
+    return compile_sum(parser->compiler, node, kept);
+}
+
+static Node parse_partners(Parser *parser, UNUSED Op op) {
+    Node node = parse_own_value(parser);
+    bool typed = take(parser, ',');
+    const char *type = typed ? parse_name(parser) : NULL;
+    if (typed && !type) return unexpected(parser, "the name of a partnership type");
+    return parser->compiler->vocabulary->partners(parser->compiler, node, type, parser->origin);
+}
+
+static Node parse_flow(Parser *parser, UNUSED Op op) {
+    const char *name = parse_name(parser);
+    return name ? parser->compiler->vocabulary->flow(parser->compiler, name, parser->origin)
+                : unexpected(parser, "the name of a flow");
+}
+
+static const struct {
+    const char *name;
+    Node (*parse)(Parser *parser, Op op); // what stands between the brackets
+    Op op;
+} FUNCTIONS[] = {
+    {"exp", parse_one, OP_EXP},     {"log", parse_one, OP_LOG},     {"sqrt", parse_one, OP_SQRT},
+    {"min", parse_several, OP_MIN}, {"max", parse_several, OP_MAX}, {"abs", parse_one, OP_ABS},
+    {"sin", parse_one, OP_SIN},     {"cos", parse_one, OP_COS},     {"logistic", parse_one, OP_LOGISTIC},
+    {"sum", parse_total, OP_SUM},   {"flow", parse_flow, OP_GIVEN}, {"partners", parse_partners, OP_PARTNERS},
+};
+
 static Node parse_call(Parser *parser, const char *name) {
     Context *ctx = parser->compiler->ctx;
-    Names functions = {FUNCTION_NAMES, COUNT_OF(FUNCTION_NAMES)};
+    const char *names[COUNT_OF(FUNCTIONS)];
+    for (size_t i = 0; i < COUNT_OF(FUNCTIONS); i++) names[i] = FUNCTIONS[i].name;
+    Names functions = {names, COUNT_OF(FUNCTIONS)};
     size_t function = names_find_alike(functions, name);
     if (function == NONE)
         return stop(parser, string_format(ctx, "unknown function '%s'; %s", name, names_advice(ctx, functions, name)));
-    Op op = FUNCTION_OPS[function];
-    Node node = parse_sum(parser);
-    if (op != OP_MIN && op != OP_MAX) {
-        node = compile_step(parser->compiler, op, &node, 1);
-    } else {
-        if (peek(parser) != ',') return stop(parser, string_format(ctx, "%s takes two values or more", name));
-        while (take(parser, ',')) node = compile_pair(parser->compiler, op, node, parse_sum(parser));
-    }
+    bool needs_model = FUNCTIONS[function].op < OP_ADD;
+    if (needs_model && !parser->compiler->vocabulary) return not_here(parser, name);
+    Node node = FUNCTIONS[function].parse(parser, FUNCTIONS[function].op);
     return take(parser, ')') ? node : unexpected(parser, "')'");
 }
 
@@ -107,13 +178,11 @@ static Node parse_atom(Parser *parser) {
         Node node = parse_sum(parser);
         return take(parser, ')') ? node : unexpected(parser, "')'");
     }
-    if (!isalpha((unsigned char)first)) return unexpected(parser, "a number, a name or '('");
-    const char *name = string_copy(compiler->ctx, parser->cursor, word_length(parser->cursor));
-    parser->cursor += strlen(name);
+    const char *name = parse_name(parser);
+    if (!name) return unexpected(parser, "a number, a name or '('");
     if (take(parser, '(')) return parse_call(parser, name);
-    if (compiler->parameter) return compiler->parameter(compiler, name, parser->origin);
-    return stop(parser,
-                string_format(compiler->ctx, "'%s' cannot stand here; this setting must be a fixed number", name));
+    if (compiler->vocabulary) return compiler->vocabulary->value(compiler, name, parser->origin);
+    return strcmp(name, "pi") ? not_here(parser, name) : compile_number(compiler, M_PI);
 }
 
 // A sign binds less tightly than ^, which groups to the right: -2^2 is -4, and 2^3^2 is 512.
@@ -155,4 +224,17 @@ Node compile_expression(Compiler *compiler, const char *text, Origin origin) {
     Node node = parse_sum(&parser);
     if (peek(&parser)) unexpected(&parser, "an operator (+ - * / ^)");
     return parser.failed ? NODE_BROKEN : node;
+}
+
+bool compile_condition(Compiler *compiler, const Setting *setting, Node *greater, Node *lesser) {
+    Parser parser = {.compiler = compiler, .text = setting->text, .cursor = setting->text, .origin = setting->origin};
+    Node left = parse_sum(&parser);
+    bool above = take(&parser, '>');
+    if (!above && !take(&parser, '<')) unexpected(&parser, "'>' or '<', as in \"sum(I) / sum(N) > 0.05\",");
+    if (peek(&parser) == '=') stop(&parser, "write '>' or '<' alone, which holds from the same instant");
+    Node right = parse_sum(&parser);
+    if (peek(&parser)) stop(&parser, "a condition is two values with one '<' or '>' between them");
+    *greater = above ? left : right;
+    *lesser = above ? right : left;
+    return !parser.failed && left != NODE_BROKEN && right != NODE_BROKEN;
 }

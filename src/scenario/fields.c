@@ -22,8 +22,9 @@ static const Field ANY_NAMES = IS("", NAMES);
 static const Field POPULATION[] = {
     IS("size", VALUE),
     IS("exit_rate", VALUE),
-    MAP("dimensions", GROUP("", IS("levels", NAMES), IS("shares", VALUES), IS("turnover", VALUE), IS("bands", NUMBERS),
-                            IS("step", NUMBER), IS("ageing", TEXT), IS("mixes", FLAG))),
+    IS("entry", VALUE),
+    MAP("dimensions", GROUP("", IS("levels", NAMES), IS("shares", VALUES), IS("turnover", VALUE), IS("moves", VALUE),
+                            IS("bands", NUMBERS), IS("step", NUMBER), IS("ageing", TEXT), IS("mixes", FLAG))),
     {0},
 };
 
@@ -40,16 +41,20 @@ static const Field MIXING[] = {MIXING_FIELDS, MAP("types", GROUP("", MIXING_FIEL
 
 static const Field INFECTION =
     GROUP("", IS("compartments", NAMES), IS("infected", NAMES), {"initial", FIELD_MAP_OR_NAMES, &ANY_VALUE},
-          MAP("flows", GROUP("", IS("from", NAME), IS("to", NAME), IS("rate", VALUE), IS("transmission", VALUE),
-                             {"source", FIELD_MAP_OR_NAMES, &ANY_VALUE}, IS("pair_factor", VALUE),
-                             {"along", FIELD_MAP_OR_NAMES, &ANY_VALUE})));
+          MAP("flows", GROUP("", IS("from", NAME), {"to", FIELD_MAP_OR_NAMES, &ANY_VALUE}, IS("rate", VALUE),
+                             IS("people", VALUE), IS("infects", FLAG), WHERE, MAP("move", IS("", NAME)),
+                             IS("transmission", VALUE), {"source", FIELD_MAP_OR_NAMES, &ANY_VALUE},
+                             IS("pair_factor", VALUE), {"along", FIELD_MAP_OR_NAMES, &ANY_VALUE})));
 
 static const Field VACCINE = GROUP("", IS("take", VALUE), IS("waning", VALUE), {"efficacy", FIELD_MAP, &ANY_VALUE});
 
 static const Field INTERVENTION =
     GROUP("", IS("parameter", TEXT), IS("set", VALUE), IS("multiply", VALUE), IS("add", VALUE), IS("vaccine", TEXT),
           IS("at_age", NUMBER), IS("at_entry", FLAG), IS("coverage", VALUE), IS("start", NUMBER), IS("end", NUMBER),
-          IS("ramp", NUMBER), WHERE);
+          IS("ramp", NUMBER), WHERE, IS("when", TEXT), IS("lasts", NUMBER), IS("from", NAME), IS("to", NAME),
+          IS("infection", TEXT), IS("on", NAMES), IS("doses", VALUE), IS("eligible", NAMES));
+
+static const Field MEASURE = GROUP("", IS("count", VALUE), IS("per", VALUE), IS("title", TEXT));
 
 static const Field SOLVER[] = {IS("method", TEXT), IS("rtol", NUMBER), IS("atol", NUMBER), {0}};
 
@@ -57,23 +62,25 @@ static const Field SOLVER[] = {IS("method", TEXT), IS("rtol", NUMBER), IS("atol"
 #define MODEL_FIELDS                                                                                                 \
     {"population", FIELD_GROUP, POPULATION}, {"parameters", FIELD_MAP, &ANY_VALUE}, {"mixing", FIELD_GROUP, MIXING}, \
         {"infections", FIELD_MAP, &INFECTION}, {"vaccines", FIELD_MAP, &VACCINE},                                    \
-        {"interventions", FIELD_MAP, &INTERVENTION}, {                                                               \
+        {"interventions", FIELD_MAP, &INTERVENTION}, {"measures", FIELD_MAP, &MEASURE}, {                            \
         "solver", FIELD_GROUP, SOLVER                                                                                \
     }
-
-static const Field FIT[] = {
-    MAP("vary", GROUP("", IS("min", NUMBER), IS("max", NUMBER))),
-    MAP("targets",
-        GROUP("", IS("measure", TEXT), IS("infection", TEXT), IS("arm", TEXT), IS("csv", DATA_FILE), IS("data", TEXT),
-              IS("likelihood", TEXT), IS("reporting", VALUE), IS("match", TEXT), IS("by", NAMES), WHERE)),
-    IS("starts", NUMBER),
-    IS("seed", NUMBER),
-    {0},
-};
 
 static const Field DISTRIBUTION[] = {
     IS("uniform", NUMBERS), IS("normal", NUMBERS),     IS("lognormal", NUMBERS), IS("beta", NUMBERS),
     IS("gamma", NUMBERS),   IS("triangular", NUMBERS), IS("values", NUMBERS),    {0},
+};
+
+static const Field FIT[] = {
+    MAP("vary", GROUP("", IS("min", NUMBER), IS("max", NUMBER), {"prior", FIELD_CHOICE, DISTRIBUTION})),
+    MAP("targets", GROUP("", IS("measure", TEXT), IS("infection", TEXT), IS("arm", TEXT), IS("csv", DATA_FILE),
+                         IS("data", TEXT), IS("likelihood", TEXT), IS("reporting", VALUE), IS("dispersion", VALUE),
+                         IS("period", NUMBER), IS("match", TEXT), IS("by", NAMES), WHERE)),
+    IS("starts", NUMBER),
+    IS("ess", NUMBER),
+    IS("evaluations", NUMBER),
+    IS("seed", NUMBER),
+    {0},
 };
 
 static const Field SWEEP[] = {
@@ -91,5 +98,5 @@ static const Field SWEEP[] = {
 const Field SCENARIO_FIELD =
     GROUP("", IS("extends", NAMES), IS("title", TEXT), {"repeat", FIELD_MAP, &ANY_NAMES}, MODEL_FIELDS,
           MAP("arms", GROUP("", IS("extends", NAMES), IS("compare_to", TEXT), MODEL_FIELDS)),
-          GROUP("time", IS("start", NUMBER), IS("end", NUMBER), IS("step", NUMBER)),
+          GROUP("time", IS("start", NUMBER), IS("end", NUMBER), IS("step", NUMBER), IS("warm_up", NUMBER)),
           GROUP("output", IS("standard_population", VALUE)), {"fit", FIELD_GROUP, FIT}, {"sweep", FIELD_GROUP, SWEEP});

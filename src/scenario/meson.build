@@ -3,6 +3,7 @@ library_sources += files(
   'dimensions.c',
   'expression.c',
   'fields.c',
+  'horizon.c',
   'layers.c',
   'parse.c',
   'print.c',
@@ -15,6 +16,8 @@ library_sources += files(
   'schema.c',
   'selection.c',
   'setting.c',
+  'slopes.c',
   'tables/csv_tables.c',
   'token.c',
+  'values.c',
 )

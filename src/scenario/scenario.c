@@ -28,6 +28,11 @@ static bool read_times(Context *ctx, const Setting *group, Times *times) {
         return refuse(ctx, end->origin, "'end' (%.10g) is before 'start' (%.10g); swap them", times->end, times->start);
     if (fabs(times->start) > MAX_YEAR || fabs(times->end) > MAX_YEAR)
         return refuse(ctx, end->origin, "times are years, and the limit is %.0f either side of 0", MAX_YEAR);
+    const Setting *warm_up = setting_get(group, "warm_up");
+    if (!setting_constant(ctx, warm_up, &times->warm_up)) return false;
+    if (warm_up && (times->warm_up < 0 || times->start - times->warm_up < -MAX_YEAR))
+        return refuse(ctx, warm_up->origin, "'warm_up' is %g; it must be a length of time, from 0 to %.0f years",
+                      times->warm_up, times->start + MAX_YEAR);
     Origin origin = step ? step->origin : end->origin;
     if (times->step <= 0) return refuse(ctx, origin, "'step' is %g; it must be above 0", times->step);
     double count = ceil(fmax(times->end - times->start - 2 * SAME_TIME, 0) / times->step) + 1;

@@ -8,7 +8,8 @@
 typedef struct {
     const Setting *setting; // NULL if the scenario has no `time`
     double start, end, step;
-    size_t count; // of output times
+    double warm_up; // years that the run goes before `start`
+    size_t count;   // of output times
 } Times;
 
 typedef struct {

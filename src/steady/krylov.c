@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_VECTORS = 120, FEWEST_VECTORS = 20, BASIS_BYTES = 160 << 20, GMRES_CYCLES = 8, ARNOLDI_CYCLES = 200 };
+enum { MOST_VECTORS = 120, FEWEST_VECTORS = 20, BASIS_BYTES = 160 << 20, GMRES_CYCLES = 8 };
 
 struct Krylov {
     Context *ctx;
@@ -26,19 +26,34 @@ Krylov *krylov_new(Context *ctx, size_t length) {
     return krylov;
 }
 
+static void make_vector(Krylov *krylov, size_t j) {
+    if (krylov->basis[j + 1]) return;
+    krylov->basis[j + 1] = NEW(krylov->ctx, double, krylov->length + j + 2);
+    krylov->columns[j] = krylov->basis[j + 1] + krylov->length;
+}
+
+void krylov_reserve(Krylov *krylov) {
+    for (size_t j = 0; j < krylov->most; j++) make_vector(krylov, j);
+}
+
 static double normalise(double *to, const double *from, size_t length) {
     double norm = sqrt(dot_product(from, from, length));
     scale_into(to, ratio_or_zero(1, norm), from, length);
     return norm;
 }
 
+void krylov_begin(Krylov *krylov, const double *vector) { normalise(krylov->basis[0], vector, krylov->length); }
+size_t krylov_most(const Krylov *krylov) { return krylov->most; }
+const double *krylov_column(const Krylov *krylov, size_t j) { return krylov->columns[j]; }
+
+void krylov_combine(const Krylov *krylov, size_t size, const double *factors, double *out) {
+    linear_combination(out, factors, (const double *const *)krylov->basis, size, krylov->length);
+}
+
 // Adds basis vector j + 1 and column j. Gram-Schmidt is repeated when the first pass cancels most of the vector.
-static bool extend(Krylov *krylov, Operator matrix, size_t j) {
+bool krylov_extend(Krylov *krylov, Operator matrix, size_t j) {
     size_t length = krylov->length;
-    if (!krylov->basis[j + 1]) {
-        krylov->basis[j + 1] = NEW(krylov->ctx, double, length + j + 2);
-        krylov->columns[j] = krylov->basis[j + 1] + length;
-    }
+    make_vector(krylov, j);
     double *next = krylov->basis[j + 1];
     double *column = krylov->columns[j];
     if (!matrix.apply(matrix.user, krylov->basis[j], next)) return false;
@@ -65,7 +80,7 @@ static bool gmres_cycle(Krylov *krylov, Operator matrix, double *x, double goal,
     rotated[0] = *norm;
     size_t used = 0;
     for (; used < krylov->most && fabs(rotated[used]) > goal; used++) {
-        if (!extend(krylov, matrix, used)) return false;
+        if (!krylov_extend(krylov, matrix, used)) return false;
         double *column = krylov->columns[used];
         for (size_t i = 0; i < used; i++) {
             double upper = cosine[i] * column[i] + sine[i] * column[i + 1];
@@ -152,26 +167,24 @@ static double rightmost_ritz_value(const Krylov *krylov, size_t size, double *x)
 }
 
 static void ritz_vector(const Krylov *krylov, size_t size, const double *x, double *vector) {
-    linear_combination(vector, x, (const double *const *)krylov->basis, size, krylov->length);
+    krylov_combine(krylov, size, x, vector);
     for (size_t i = 0; i < krylov->length; i++) vector[i] = fabs(vector[i]);
     scale_into(vector, ratio_or_zero(1, largest_size(vector, krylov->length)), vector, krylov->length);
 }
 
-bool krylov_dominant(Krylov *krylov, Operator matrix, double *vector, double tolerance, double *value) {
+bool krylov_dominant(Krylov *krylov, Operator matrix, double *vector, double tolerance, int cycles, double *value) {
     double x[MOST_VECTORS];
-    for (int cycle = 0; cycle < ARNOLDI_CYCLES; cycle++) {
-        normalise(krylov->basis[0], vector, krylov->length);
+    for (int cycle = 0; cycle < cycles; cycle++) {
+        krylov_begin(krylov, vector);
         double scale = 0;
         for (size_t size = 1, next_look = 1; size <= krylov->most; size++) {
-            if (!extend(krylov, matrix, size - 1)) return false;
+            if (!krylov_extend(krylov, matrix, size - 1)) return false;
             const double *column = krylov->columns[size - 1];
             scale = larger(scale, largest_size(column, size + 1));
             bool closed = !(column[size] > 1e-14 * scale);
             if (size < next_look && size < krylov->most && !closed) continue;
             next_look = size + 2 + size / 8;
             *value = rightmost_ritz_value(krylov, size, x);
-            if (closed && (isnan(*value) || *value < 1e-7 * scale) && isfinite(scale))
-                *value = 0; // nothing cycles back
             bool found = closed || column[size] <= tolerance * fabs(*value) * sqrt(dot_product(x, x, size));
             if ((found || size == krylov->most) && *value > 0) ritz_vector(krylov, size, x, vector);
             if (found) return true;

@@ -11,9 +11,6 @@
 enum { MOST_ITERATIONS = 150, RATIO_ITERATIONS = 3 };
 // No fraction falls by more than this factor in one iteration, so none becomes negative.
 static const double STEEPEST_FALL = 0.02;
-// Fractions below this part of their compartment's largest are judged by absolute error.
-static const double SMALL_PART = 1e-8;
-static const double SMALL_PART_OF_COHORTS = 1e-5;
 static const double EXTINCT = 1e-22;
 
 typedef struct {
@@ -21,7 +18,7 @@ typedef struct {
     size_t size;
     const double *y;
     double *image, *scale, *row_scale, *nudged;
-    double nudge;
+    double nudge, negligible;
 } Newton;
 
 // (1 - diag(q) G') v, in units of `scale`.
@@ -45,8 +42,8 @@ static void linearise(const Newton *newton, bool always_ratio, double *residual)
         double peak = EXTINCT;
         for (size_t l = 0; l < system->layer_count; l++)
             peak = larger(peak, largest_size(newton->y + plane_start(system, l, k), system->cells));
-        double small = peak * (system->cohort ? SMALL_PART_OF_COHORTS : SMALL_PART);
-        bool infected = system->infection->infected[k];
+        double small = peak * newton->negligible;
+        bool infected = system->infection->carries[k];
         for (size_t l = 0; l < system->layer_count; l++)
             for (size_t i = plane_start(system, l, k), end = i + system->cells; i < end; i++) {
                 double y = newton->y[i];
@@ -62,16 +59,16 @@ static void linearise(const Newton *newton, bool always_ratio, double *residual)
 
 static void clear_infected(const System *system, double *y) {
     for (size_t p = 0; p < system->layer_count * system->compartments; p++)
-        if (system->infection->infected[p % system->compartments]) zero_numbers(y + p * system->cells, system->cells);
+        if (system->infection->carries[p % system->compartments]) zero_numbers(y + p * system->cells, system->cells);
 }
 
-bool steady_solve(Steady *steady, double *y) {
+Outcome steady_newton(Steady *steady, double *y, double negligible) {
     Context *ctx = steady->ctx;
     const System *system = steady->system;
     size_t size = system->size;
     double *room = NEW(ctx, double, 6 * size);
     Newton newton = {
-        steady, size, y, room, room + size, room + 2 * size, room + 3 * size, system->cohort ? 1e-5 : 1e-7};
+        steady, size, y, room, room + size, room + 2 * size, room + 3 * size, system->cohort ? 1e-5 : 1e-7, negligible};
     double *residual = room + 4 * size;
     double *step = room + 5 * size;
     Krylov *krylov = krylov_new(ctx, size);
@@ -81,26 +78,25 @@ bool steady_solve(Steady *steady, double *y) {
     double last_move = 1;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         if (system_peak_infected(system, y) < EXTINCT) clear_infected(system, y);
-        if (!steady_map(steady, y, newton.image)) return false;
+        if (!steady_map(steady, y, newton.image)) return FAILED;
         linearise(&newton, iteration < RATIO_ITERATIONS && !system->cohort, residual);
         double miss = largest_size(residual, size);
         if (!isfinite(miss)) break;
         if (miss <= noise || last_move <= tolerance) {
             for (size_t i = 0; i < size; i++) y[i] = larger(newton.image[i], 0);
-            return true;
+            return SETTLED;
         }
         double wanted = fmin(0.1, larger(sqrt(miss) / 2, 1e-3));
         double reduction = wanted;
-        if (!krylov_solve(krylov, (Operator){apply_jacobian, &newton}, residual, step, &reduction)) return false;
+        if (!krylov_solve(krylov, (Operator){apply_jacobian, &newton}, residual, step, &reduction)) return FAILED;
         // A small step means little unless the linear system was solved. Failing that, a plain step of the map is
         // taken.
         last_move = reduction <= 0.5 ? largest_size(step, size) : 1;
         const double *move = reduction < 0.99 ? step : residual;
         for (size_t i = 0; i < size; i++)
-            y[i] = fmin(larger(y[i] + move[i] * newton.scale[i], STEEPEST_FALL * y[i]), 1);
+            y[i] = fmin(larger(y[i] + move[i] * newton.scale[i], STEEPEST_FALL * y[i]),
+                        system->open ? 2 * newton.scale[i] : 1);
+        if (largest_size(y, size) < EXTINCT) return DWINDLES;
     }
-    return fail(ctx,
-                "no equilibrium was found for '%s' in the arm '%s'; check the units of its rates, or start from given "
-                "fractions with 'initial'",
-                system->infection->name, system->instance->model->arm->name);
+    return UNSETTLED;
 }

@@ -4,12 +4,17 @@
 
 // A cell that nobody enters or leaves has no one steady state. This trickle of its own people picks the nearest.
 static const double TRICKLE = 1e-14;
-enum { WARM_UP_MAPS = 4 };
+// Fractions below this part of their compartment's largest are at first judged by absolute error.
+static const double NEGLIGIBLE = 1e-8;
+static const double NEGLIGIBLE_IN_COHORTS = 1e-5;
 
 Steady *steady_new(Context *ctx, System *system) {
     Steady *steady = NEW(ctx, Steady, 1);
-    *steady = (Steady){
-        .ctx = ctx, .system = system, .blocks = blocks_new(ctx, system), .scratch = NEW(ctx, double, system->size)};
+    *steady = (Steady){.ctx = ctx,
+                       .system = system,
+                       .blocks = blocks_new(ctx, system),
+                       .holds_sizes = !system->open,
+                       .scratch = NEW(ctx, double, system->size)};
     if (system->cohort) steady->period = integrator_for_period(ctx, system);
     return steady;
 }
@@ -18,14 +23,15 @@ static void factor(const Steady *steady) {
     blocks_factor(steady->blocks, TRICKLE + (steady->system->cohort ? 1 / steady->system->period : 0), true);
 }
 
-void steady_respond(Steady *steady, const double *y, double *image) {
+// The steady state under the forces as they stand; of the likeness, under cohort ageing.
+static void respond(Steady *steady, const double *y, double *image) {
     const System *system = steady->system;
     factor(steady);
     scale_into(image, TRICKLE, y, system->size);
     // The infected trickle back as susceptible, so that only infection itself keeps anyone infected.
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t k = 1; k < system->compartments; k++) {
-            if (!system->infection->infected[k]) continue;
+            if (!system->infection->carries[k]) continue;
             add_scaled(image + plane_start(system, l, 0), 1, image + plane_start(system, l, k), system->cells);
             zero_numbers(image + plane_start(system, l, k), system->cells);
         }
@@ -34,13 +40,12 @@ void steady_respond(Steady *steady, const double *y, double *image) {
 }
 
 bool steady_next_period(Steady *steady, const double *y, double *image) {
-    const System *system = steady->system;
-    if (!integrator_begin(steady->period, 0, system->period, false, y) ||
-        !integrator_advance(steady->period, system->period, image))
+    System *system = steady->system;
+    if (!integrator_begin(steady->period, 0, system->period, false, y) || !integrator_finish(steady->period, image))
         return false;
+    if (system->open) system_set_forces(system, image, false);
     system_shift(system, image);
-    system_give_routine_doses(system, image, NULL);
-    return true;
+    return system_give_routine_doses(system, image, NULL);
 }
 
 // y + P^-1 (Phi(y) - y), where Phi goes to the next period, and P is 1 less the likeness of Phi.
@@ -62,53 +67,67 @@ bool steady_map(Steady *steady, const double *y, double *image) {
         if (!cohort_map(steady, y, image)) return false;
     } else {
         system_set_forces(steady->system, y, false);
-        steady_respond(steady, y, image);
+        respond(steady, y, image);
     }
-    system_normalise(system, image);
-    return true;
+    if (steady->holds_sizes) system_normalise(system, image);
+    return !system->broken;
 }
 
-void steady_leave_likeness(Steady *steady, double *y) {
-    steady->likeness = false;
-    if (!steady->system->cohort) return;
-    system_shift(steady->system, y);
-    system_give_routine_doses(steady->system, y, NULL);
+// A state of the likeness is about that just before a shift.
+static bool leave_likeness(const Steady *steady, double *y) {
+    System *system = steady->system;
+    if (system->open) system_set_forces(system, y, false);
+    system_shift(system, y);
+    return system_give_routine_doses(system, y, NULL);
 }
 
-static bool solve_from(Steady *steady, double *y, int maps) {
+Outcome steady_settle(Steady *steady, double *y, int maps) {
+    const System *system = steady->system;
+    bool direct = maps && steady_is_direct(steady);
+    Outcome outcome = direct ? SETTLED : steady_relax(steady, y);
     steady->likeness = true;
-    for (int i = 0; i < maps; i++) {
+    for (int i = 0; direct && i < maps; i++) {
         steady_map(steady, y, steady->scratch);
-        copy_numbers(y, steady->scratch, steady->system->size);
+        copy_numbers(y, steady->scratch, system->size);
     }
-    steady_leave_likeness(steady, y);
-    return steady_solve(steady, y);
+    steady->likeness = false;
+    if (outcome == SETTLED && system->cohort && !leave_likeness(steady, y)) return FAILED;
+    if (outcome == SETTLED && (direct || system->cohort))
+        outcome = steady_newton(steady, y, system->cohort ? NEGLIGIBLE_IN_COHORTS : NEGLIGIBLE);
+    // What is tiny but real decides when it takes over, so it gets its digits too.
+    if (outcome == SETTLED && steady_clear_extinct(steady, y) && direct && !system->cohort) {
+        double *finer = context_copy(steady->ctx, y, system->size, sizeof *y);
+        if (steady_newton(steady, finer, 1e-40) == SETTLED) copy_numbers(y, finer, system->size);
+    }
+    return system->broken ? FAILED : outcome;
 }
 
-bool steady_infection_free(Steady *steady, double *y) {
+Outcome steady_infection_free(Steady *steady, double *y) {
     const System *system = steady->system;
     const Infection *infection = system->infection;
     system_fill_susceptible(system, y);
     bool moves = system->vaccinates;
     for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++)
-        moves |= flow->from == 0 && !flow->transmits && !infection->infected[flow->to];
-    return !moves || solve_from(steady, y, 1);
+        moves |= (flow->from == 0 || flow->from == NONE) && !flow->transmits && flow->to != NONE && flow->to != 0 &&
+                 !infection->carries[flow->to];
+    if (!moves) return SETTLED;
+    steady->holds_sizes = true;
+    Outcome outcome = steady_settle(steady, y, 1);
+    steady->holds_sizes = !system->open;
+    return outcome;
 }
 
-// `y` goes in as the infection-free state. Nearly everyone is then infected, so that every group that can sustain
-// the infection starts above its endemic level.
-bool steady_endemic(Steady *steady, double *y) {
+void steady_seed(const Steady *steady, double share, double *y) {
     const System *system = steady->system;
-    double infected = 0;
-    for (size_t k = 0; k < system->compartments; k++) infected += system->infection->infected[k];
+    const bool *carries = system->infection->carries;
+    double carriers = 0;
+    for (size_t k = 0; k < system->compartments; k++) carriers += carries[k];
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t c = 0; c < system->cells; c++) {
             double *cell = y + plane_start(system, l, 0) + c;
             double total = 0;
             for (size_t k = 0; k < system->compartments; k++) total += cell[k * system->cells];
             for (size_t k = 0; k < system->compartments; k++)
-                cell[k * system->cells] =
-                    system->infection->infected[k] ? 0.5 * total / infected : 0.5 * cell[k * system->cells];
+                cell[k * system->cells] = (1 - share) * cell[k * system->cells] + carries[k] * share * total / carriers;
         }
-    return solve_from(steady, y, system->cohort ? 5 * WARM_UP_MAPS : WARM_UP_MAPS);
 }

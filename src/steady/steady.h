@@ -3,6 +3,7 @@
 // With the forces of infection held at those of y, the equations are linear, and their steady state G(y) takes one
 // pass through the ages. Near the infection-free state, G is the next-generation operator. Under cohort ageing that
 // pass is only a likeness, and it preconditions the true map from one shift to the next.
+// Where rates follow the state, or people take detours, that pass is not exact, and the state is relaxed instead.
 #ifndef STIMIX_STEADY_STEADY_H
 #define STIMIX_STEADY_STEADY_H
 
@@ -16,23 +17,38 @@ typedef struct {
     Blocks *blocks;
     Integrator *period; // under cohort ageing
     bool likeness;      // use the continuous likeness of cohort ageing
+    bool holds_sizes;   // each cell keeps its starting size, as it always does in a closed population
     double *scratch;
 } Steady;
 
+// How a search ended. FAILED comes with an error, or with a system that is broken.
+typedef enum { SETTLED, UNSETTLED, GROWS, DWINDLES, FAILED } Outcome;
+
+static inline bool steady_is_direct(const Steady *steady) { return !steady->system->live && !steady->system->detours; }
+
 // The system is at its clock.
 Steady *steady_new(Context *ctx, System *system);
-// The steady state under the forces as they stand; of the likeness, under cohort ageing.
-void steady_respond(Steady *steady, const double *y, double *image);
 // Under cohort ageing: through one period and the shift that ends it.
 bool steady_next_period(Steady *steady, const double *y, double *image);
 bool steady_map(Steady *steady, const double *y, double *image);
-// Turns a state of the likeness, which is about that just before a shift, into the state just after it.
-void steady_leave_likeness(Steady *steady, double *y);
-// Moves y to a fixed point that is not an unstable infection-free one.
-bool steady_solve(Steady *steady, double *y);
+// Moves y to a fixed point that is not an unstable infection-free one. Fractions below `negligible` times their
+// compartment's largest are judged by absolute error.
+Outcome steady_newton(Steady *steady, double *y, double negligible);
+// Implicit steps that grow, until nothing changes. Under cohort ageing they are the likeness's.
+Outcome steady_relax(Steady *steady, double *y);
+// Sets to exactly 0 whatever is only a remainder of the search. Returns whether anything tiny is left.
+bool steady_clear_extinct(Steady *steady, double *y);
 
-bool steady_infection_free(Steady *steady, double *y);
-bool steady_endemic(Steady *steady, double *y);
+// Settles y, by whichever method suits, after `maps` plain steps of the direct one. With none it is relaxed.
+Outcome steady_settle(Steady *steady, double *y, int maps);
+// The starting sizes, settled with nobody infected.
+Outcome steady_infection_free(Steady *steady, double *y);
+// Infects this share of every cell, evenly over the carriers' compartments.
+void steady_seed(const Steady *steady, double share, double *y);
+
+// How fast a small disturbance of the steady state y grows, a year, and the years that it takes to swing once, or
+// infinity. The rate is 0 if no disturbance grows, and NaN if that could not be told.
+bool steady_instability(Steady *steady, const double *y, double *rate, double *cycle);
 // The reproduction number around the infection-free state `clear`. A `rough` one is exact only near 1 and below.
 bool steady_reproduction_number(Steady *steady, const double *clear, bool rough, double *number);
 

@@ -29,7 +29,7 @@ static void describe_infections(Context *ctx, const Model *model, Results *resul
             results->flow_from[flows->count] = flow_end(compartments->count, flow->from);
             results->flow_to[flows->count] = flow_end(compartments->count, flow->to);
             results->flow_transmits[flows->count] = flow->transmits;
-            results->flow_infects[flows->count] = flow->transmits;
+            results->flow_infects[flows->count] = flow->infects;
             names_add(ctx, flows, string_format(ctx, "%s.%s", infection->name, flow->name));
         }
         for (size_t k = 0; k < infection->compartments.count; k++) {
@@ -61,11 +61,12 @@ void results_add_interventions(Context *ctx, const Model *model, const double *s
         const char *label = string_format(ctx, "%s.%s", model->arm->name, each->name);
         double start = values_scalar(values, each->start);
         double end = values_scalar(values, each->end);
-        if (setting_get(each->setting, "when")) {
+        if (each->when != NODE_BROKEN) {
             start = results->trigger_times[results->triggers.count] = started[i];
             names_add(ctx, &results->triggers, label);
         }
-        if (each->kind == DOSE_PULSE) end = start;
+        if (each->lasts != NODE_BROKEN) end = start + values_scalar(values, each->lasts);
+        if (is_pulse(each->kind)) end = start;
         if (isnan(start) || start > times->end || end < times->start) continue;
         results->intervention_starts[results->interventions.count] = fmax(start, times->start);
         results->intervention_ends[results->interventions.count] = fmin(end, times->end);

@@ -94,7 +94,7 @@ Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
 static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     Instance *instance = own->solver->instance;
     uint64_t hash = 0;
-    if (!solver_hash(ctx, evaluator->experiment->study, instance, own->infection, &hash)) return false;
+    if (!solver_hash(ctx, instance, own->infection, &hash)) return false;
     // Named measures may differ where the equilibrium does not, so they are kept only for the same arm and values.
     if (own->needs_named) hash = hash_bytes(hash, (size_t[]){own->arm, own->unvaried}, 2 * sizeof(size_t));
     for (size_t v = 0; own->needs_named && v < evaluator->experiment->varied_names.count; v++)
@@ -112,9 +112,9 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
             copy_numbers(own->state, other->state, solver_start_size(instance->model, own->infection));
         return own->has_start = true;
     }
-    Equilibrium equilibrium = {own->needs_state,
-                               !evaluator->exact_r0,
-                               {.observe = snapshot_keep, .user = &own->equilibrium},
+    Equilibrium equilibrium = {.wants_state = own->needs_state,
+                               .rough_r0 = !evaluator->exact_r0,
+                               .observer = {.observe = snapshot_keep, .user = &own->equilibrium},
                                .state = own->state};
     own->has_start = solver_equilibrium(ctx, own->solver, NO_INTERVENTIONS, &equilibrium);
     own->r0 = equilibrium.r0;
@@ -130,7 +130,7 @@ static void keep_moment(void *user, size_t index, const Snapshot *snapshot) {
                      own->reached + index * snapshot->instance->model->layout.strata);
 }
 
-static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, const double *values) {
+static void set_values(const Evaluator *evaluator, Case *own, const double *values) {
     const Experiment *experiment = evaluator->experiment;
     for (size_t v = 0; v < experiment->varied_names.count && !own->unvaried; v++) {
         Node node = experiment->varied[v].nodes[own->arm];
@@ -138,11 +138,14 @@ static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, con
         own->has_course &= !own->depends[v] || own->course_values[v] == values[v];
         own->course_values[v] = values[v];
     }
+}
+
+static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, const double *values) {
+    set_values(evaluator, own, values);
     if (own->needs_r0 && !update_start(ctx, evaluator, own)) return false;
-    unsigned steppers = 0;
     if (own->time_count && !own->has_course)
         own->has_course = solver_run(ctx, own->solver, own->state,
-                                     (Observer){keep_moment, own, own->times, own->time_count}, &steppers);
+                                     (Observer){keep_moment, own, own->times, own->time_count}, &(Course){0});
     return !own->time_count || own->has_course;
 }
 
@@ -217,6 +220,36 @@ bool evaluator_run(Context *ctx, Evaluator *evaluator, const double *values, dou
                 return false;
     }
     return true;
+}
+
+typedef struct {
+    const Experiment *experiment;
+    const double *values;
+    Context *warned;
+} Review;
+
+static bool review_equilibria(Context *ctx, void *argument) {
+    const Review *review = argument;
+    Evaluator *evaluator = evaluator_new(ctx, review->experiment);
+    for (Case *own = evaluator->cases; own != PAST(evaluator->cases, evaluator->case_count); own++) {
+        if (!own->needs_state || own->unvaried) continue;
+        set_values(evaluator, own, review->values);
+        if (!solver_hash(ctx, own->solver->instance, own->infection, &own->start_hash)) return false;
+        bool seen = false;
+        for (const Case *other = evaluator->cases; other != own; other++) seen |= other->start_hash == own->start_hash;
+        Equilibrium equilibrium = {.wants_state = true, .rough_r0 = true, .checks = true};
+        if (!seen && solver_equilibrium(ctx, own->solver, NO_INTERVENTIONS, &equilibrium))
+            equilibrium_warn(review->warned, own->solver->instance->model, own->infection, &equilibrium);
+    }
+    return true;
+}
+
+void experiment_review(Context *ctx, const Experiment *experiment, const double *values, const char *where) {
+    Mark mark = context_mark(ctx);
+    ctx->scope = where;
+    context_catch(context_child(ctx), review_equilibria, &(Review){experiment, values, ctx});
+    ctx->scope = NULL;
+    context_release(ctx, mark);
 }
 
 double evaluator_r0(const Evaluator *evaluator, size_t probe) {

@@ -56,6 +56,9 @@ bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin,
 void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,
                   Probe *probe);
 
+// Makes the checks that evaluations leave out, on the equilibria at one set of values. Its warnings end with `where`.
+void experiment_review(Context *ctx, const Experiment *experiment, const double *values, const char *where);
+
 // For one thread.
 typedef struct Evaluator Evaluator;
 

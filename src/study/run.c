@@ -34,8 +34,8 @@ typedef struct {
     ArmChoice arms;
     Starts starts;
     Results *results;
-    unsigned *steppers; // by task
-    double **started;   // by task: as in its last snapshot
+    Course *courses;  // by task
+    double **started; // by task: as in its last snapshot
 } Job;
 
 typedef struct {
@@ -79,33 +79,29 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t in
     }
     Solver *solver = solver_new(ctx, job->study, job->arms.of[recorder.arm], infection);
     Observer observer = {record, &recorder, results->times, results->time_count};
-    if (!solver_run(ctx, solver, job->starts.of[index]->equilibrium.state, observer, &job->steppers[index]))
+    if (!solver_run(ctx, solver, job->starts.of[index]->equilibrium.state, observer, &job->courses[index]))
         return false;
     return infection || views_record(ctx, results->views, recorder.arm, solver->contacts);
 }
 
-// With no interventions an equilibrium should hold. Where it is unstable, rounding is enough to leave it.
-static void warn_of_drift(Context *ctx, const Job *job, size_t task) {
-    const Results *results = job->results;
+// Once for each flow, in the first arm where it binds.
+static void warn_of_cap(Context *ctx, const Job *job, size_t task) {
     size_t infections = job->study->infections.count;
+    const Course *course = &job->courses[task];
     const Model *model = job->study->models[job->arms.of[task / infections]];
+    for (size_t earlier = task % infections; earlier < task; earlier += infections)
+        if (job->courses[earlier].capped_flow == course->capped_flow) return;
+    if (course->capped_flow == NONE) return;
     const Infection *infection = &model->infections[task % infections];
-    if (model->intervention_count || infection->initial) return;
-    size_t strata = model->layout.strata;
-    const double *prevalence = results_slice(results, PREVALENCE, task / infections, task % infections);
-    double first = largest_size(prevalence, strata);
-    for (size_t t = 1; t < results->time_count; t++) {
-        const double *edges = model->layout.age_edges;
-        bool at_shift = model->layout.ageing != AGEING_COHORT ||
-                        fabs(remainder(results->times[t] - results->times[0], edges[1] - edges[0])) < SAME_TIME;
-        if (!at_shift || fabs(largest_size(prevalence + t * strata, strata) - first) <=
-                             larger(1e-3, 1e3 * model->solver.rtol) * first)
-            continue;
-        warn(ctx, infection->initial_origin,
-             "the equilibrium of '%s' is unstable: with no intervention, the arm '%s' has left it by time %.10g",
-             infection->name, model->arm->name, results->times[t]);
-        return;
-    }
+    const Flow *flow = &infection->flows[course->capped_flow];
+    ctx->scope = model_scope(ctx, model);
+    warn(ctx, flow->origin,
+         "the flow '%s' asks for more people than '%s' can give, first for %s at about time %.6g, so its rate is "
+         "capped at "
+         "%g a year for each person and it moves fewer",
+         flow->written_name, infection->compartments.of[flow->from], stratum_name(ctx, model, course->capped_stratum),
+         course->capped_time, FASTEST_SERVICE);
+    ctx->scope = NULL;
 }
 
 static void make_room(Context *ctx, Job *job) {
@@ -136,11 +132,11 @@ static void note_interventions(Context *ctx, const Job *job, size_t arm) {
 const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log) {
     size_t tasks = arms.count * study->infections.count;
     Results *results = NEW(ctx, Results, 1);
-    Job job = {.study = study, .arms = arms, .results = results, .steppers = NEW(ctx, unsigned, tasks)};
+    Job job = {.study = study, .arms = arms, .results = results, .courses = NEW(ctx, Course, tasks)};
     if (!results_describe(ctx, study, arms, results) ||
         !starts_find(ctx, study, arms, NO_INTERVENTIONS, START_OF_RUN, &job.starts))
         return NULL;
-    starts_warn(ctx, study, arms, &job.starts);
+    starts_warn(ctx, study, arms, NO_INTERVENTIONS, &job.starts);
     results->r0 = NEW(ctx, double, tasks);
     for (size_t i = 0; i < tasks; i++) results->r0[i] = job.starts.of[i]->equilibrium.r0;
     results->views = views_new(ctx, study->models, arms.of, arms.count);
@@ -150,8 +146,8 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
     if (!parallel_run(ctx, (Tasks){.run = run_one, .shared = &job, .count = tasks})) return NULL;
     *log = (RunLog){job.starts.equilibrium_seconds, job.starts.r0_seconds, seconds_now() - began, 0};
     for (size_t i = 0; i < tasks; i++) {
-        log->steppers |= job.steppers[i];
-        warn_of_drift(ctx, &job, i);
+        log->steppers |= job.courses[i].steppers;
+        warn_of_cap(ctx, &job, i);
     }
     for (size_t arm = 0; arm < arms.count; arm++) note_interventions(ctx, &job, arm);
     return results;

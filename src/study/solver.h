@@ -14,12 +14,15 @@ typedef struct {
 
 Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infection);
 // The same for two instances in which the infection has the same R0 and equilibrium, with no interventions.
-bool solver_hash(Context *ctx, const Study *study, Instance *instance, size_t infection, uint64_t *hash);
+bool solver_hash(Context *ctx, Instance *instance, size_t infection, uint64_t *hash);
 size_t solver_start_size(const Model *model, size_t infection);
-// R0 and the steady state with no interventions, or with them held as they stand at the clock.
+// R0 and the steady state with no interventions, or with them held as they stand at the clock. Triggers
+// stand as a run leaves them then.
 bool solver_equilibrium(Context *ctx, Solver *solver, Clock clock, Equilibrium *equilibrium);
-// Runs from time.start. `start` is the equilibrium's state, and is not read if the infection has `initial` fractions.
-// `steppers` receives a bit for each of STEPPERS that was used.
-bool solver_run(Context *ctx, Solver *solver, const double *start, Observer observer, unsigned *steppers);
+// Runs from the beginning. `start` is the equilibrium's state, and is not read if the infection has `initial`
+// fractions.
+bool solver_run(Context *ctx, Solver *solver, const double *start, Observer observer, Course *course);
+// Runs up to `time`, and leaves the instance as it is then: its state, and its triggers as they fired.
+bool solver_run_to(Context *ctx, Solver *solver, double time);
 
 #endif

@@ -56,7 +56,7 @@ static Start *start_for(Context *ctx, Search *search, size_t arm, size_t infecti
     uint64_t hash = 0;
     if (!alone) {
         Mark mark = context_mark(ctx);
-        bool ok = solver_hash(ctx, search->study, instance_new(ctx, search->study->models[arm]), infection, &hash);
+        bool ok = solver_hash(ctx, instance_new(ctx, search->study->models[arm]), infection, &hash);
         context_release(ctx, mark);
         if (!ok) return NULL;
     }
@@ -73,7 +73,8 @@ static void add_need(Context *ctx, const Model *model, Start *start, StartNeed n
     if (equilibrium->wants_state || need == START_R0 ||
         (need == START_OF_RUN && model->infections[start->infection].initial))
         return;
-    equilibrium->wants_state = true;
+    equilibrium->wants_state = equilibrium->checks = true;
+    equilibrium->may_lack_state = need != START_OF_RUN;
     if (need == START_OF_RUN) {
         equilibrium->state = NEW(ctx, double, solver_start_size(model, start->infection));
         return;
@@ -114,17 +115,30 @@ bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, 
     return true;
 }
 
-void starts_warn(Context *ctx, const Study *study, ArmChoice arms, const Starts *starts) {
+static bool is_ever_seeded(const Model *model, size_t infection) {
+    const Infection *of = &model->infections[infection];
+    bool seeded = of->initial || of->imported;
+    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
+         each++)
+        seeded |= each->kind == COMPARTMENT_PULSE && each->target == infection && of->carries[each->to];
+    return seeded;
+}
+
+void starts_warn(Context *ctx, const Study *study, ArmChoice arms, Clock clock, const Starts *starts) {
     for (size_t i = 0; i < arms.count * study->infections.count; i++) {
         const Model *model = study->models[arms.of[i / study->infections.count]];
-        const Infection *infection = &model->infections[i % study->infections.count];
-        double r0 = starts->of[i]->equilibrium.r0;
+        size_t index = i % study->infections.count;
+        const Infection *infection = &model->infections[index];
+        const Equilibrium *found = &starts->of[i]->equilibrium;
         ctx->scope = model_scope(ctx, model);
-        if (r0 <= 1 + 1e-10 && !infection->initial && !infection->imported)
+        bool extinct = found->wants_state ? found->extinct : found->r0 <= 1 + 1e-10 && !model->population.open;
+        if (extinct && !clock.on && !is_ever_seeded(model, index))
             warn(ctx, infection->initial_origin,
-                 "'%s' starts at equilibrium with R0 = %.4g, not above 1, so nobody is ever infected and all its "
+                 "'%s' starts at equilibrium with R0 = %.4g, %s, so nobody is ever infected and all its "
                  "results are zero; raise transmission, or give 'initial' fractions",
-                 infection->name, r0);
+                 infection->name, found->r0,
+                 found->r0 > 1 + 1e-6 ? "but dies out at the sizes that the population settles to" : "not above 1");
+        equilibrium_warn(ctx, model, index, found);
     }
     ctx->scope = NULL;
 }

@@ -31,7 +31,7 @@ typedef struct {
 bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts);
 // A measure that is not cumulative, by group.
 double *start_values(Context *ctx, const Start *start, MeasureId measure, size_t item, const Grouping *grouping);
-// Warns of each infection that would start, and so stay, at zero.
-void starts_warn(Context *ctx, const Study *study, ArmChoice arms, const Starts *starts);
+// Warns of each infection that would start, and so stay, at zero, and of what the equilibria's checks found.
+void starts_warn(Context *ctx, const Study *study, ArmChoice arms, Clock clock, const Starts *starts);
 
 #endif

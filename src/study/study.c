@@ -1,6 +1,7 @@
 #include "study/study.h"
 
 #include "mixing/matrix.h"
+#include "results/measures.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,7 +14,7 @@ static bool same_infection(const Infection *a, const Infection *b) {
         if (strcmp(a->compartments.of[k], b->compartments.of[k]) != 0 || a->infected[k] != b->infected[k]) return false;
     for (size_t f = 0; f < a->flow_count; f++)
         if (a->flows[f].from != b->flows[f].from || a->flows[f].to != b->flows[f].to ||
-            a->flows[f].transmits != b->flows[f].transmits)
+            a->flows[f].transmits != b->flows[f].transmits || a->flows[f].infects != b->flows[f].infects)
             return false;
     return true;
 }
@@ -27,6 +28,24 @@ static void check_shared_infections(Context *ctx, const Model *baseline, const M
         refuse(ctx, own ? own->origin : model->arm->origin,
                "all arms share the infections with their compartments and flows; add the flow to the scenario with a "
                "rate of 0, and set its rate here");
+}
+
+static void check_measures(Context *ctx, const Model *baseline, const Model *model) {
+    Names taken = measure_names(ctx);
+    names_add(ctx, &taken, "r0");
+    for (size_t m = 0; m < model->measure_names.count; m++) {
+        const NamedMeasure *own = &model->measures[m];
+        if (names_find_alike(taken, own->name) != NONE)
+            refuse(ctx, own->origin, "'%s' is already the name of a measure; choose another", own->name);
+        else if (m >= baseline->measure_names.count || strcmp(own->name, baseline->measures[m].name) != 0 ||
+                 (own->per == NODE_BROKEN) != (baseline->measures[m].per == NODE_BROKEN))
+            refuse(
+                ctx, own->origin,
+                "all arms have the same measures, each with or without 'per'; define '%s' outside 'arms', and change "
+                "only its expressions here",
+                own->name);
+        names_add(ctx, &taken, own->name);
+    }
 }
 
 static void warn_of_transmission(Context *ctx, const Instance *instance) {
@@ -126,6 +145,23 @@ static bool check_moment(Context *ctx, Checker *checker, Clock clock) {
     return ok;
 }
 
+static bool try_clock(Context *ctx, void *instance) {
+    return instance_update(ctx, instance, ((Instance *)instance)->values->clock);
+}
+
+// The end of a stretch, or if a value is impossible there, about the first time at which it is.
+static Clock last_moment(Context *ctx, Instance *instance, double from, double to) {
+    Mark mark = context_mark(ctx);
+    Context *trial = context_child(ctx);
+    for (double good = from, time = to; to - good > 1e-7; time = good + (to - good) / 2) {
+        instance->values->clock = (Clock){true, from, time};
+        *(context_catch(trial, try_clock, instance) ? &good : &to) = time;
+        context_clear_messages(trial);
+    }
+    context_release(ctx, mark);
+    return (Clock){true, from, to};
+}
+
 // Values are checked at both ends of every stretch. What goes wrong only inside one is caught by the run.
 static void check_arm(Context *ctx, Checker *checker, size_t arm) {
     const Model *model = checker->study->models[arm];
@@ -135,15 +171,18 @@ static void check_arm(Context *ctx, Checker *checker, size_t arm) {
     if (!check_moment(ctx, checker, NO_INTERVENTIONS)) return;
     for (size_t i = 0; i < model->infection_names.count; i++) instance_initial(ctx, instance, i);
     schedule_warn(ctx, instance);
-    if (!model->intervention_count) return;
-    double now = times->setting ? times->start : -MAX_YEAR;
-    size_t count = 0;
-    const double *stops = schedule_stops(ctx, instance, now, times->setting ? times->end : MAX_YEAR, &count);
-    for (size_t i = 0; i <= count && check_moment(ctx, checker, clock_at(now)); i++) {
-        if (i == count ||
-            (values_moving(instance->values) && !check_moment(ctx, checker, (Clock){true, now, stops[i]})))
+    bool follows_time = false;
+    for (size_t i = 0; i < model->program->count; i++) follows_time |= model->program->steps[i].op == OP_TIME;
+    if (!model->program->timed.count || (follows_time && !times->setting)) return;
+    double end = times->setting ? times->end : MAX_YEAR;
+    for (double now = times->setting ? model->program->beginning : -MAX_YEAR;
+         check_moment(ctx, checker, clock_at(now)) && now < end;) {
+        double next = schedule_next_stop(instance, now, end);
+        if (values_moving(instance->values) &&
+            !check_moment(ctx, checker,
+                          follows_time ? last_moment(ctx, instance, now, next) : (Clock){true, now, next}))
             return;
-        now = stops[i];
+        now = next;
     }
 }
 
@@ -166,7 +205,7 @@ static void warn_of_unused_parameters(Context *ctx, const Study *study) {
 static void check_values_only(Context *ctx, const Model *model) {
     Values *values = values_new(ctx, model->program);
     values_update(values, NO_INTERVENTIONS);
-    values_check(ctx, model, values, 0);
+    values_check(ctx, model, values, 0, false);
 }
 
 const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins) {
@@ -176,6 +215,7 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
     for (size_t a = 0; a < arms; a++) {
         ctx->scope = a ? string_format(ctx, "arm %s", scenario->arms[a].name) : NULL;
         study->models[a] = model_compile(ctx, scenario, a, mixing_rules_of(ctx, &scenario->arms[a], plugins));
+        if (!ctx->errors) check_measures(ctx, study->models[0], study->models[a]);
         if (a && !ctx->errors) check_shared_infections(ctx, study->models[0], study->models[a]);
     }
     bool compiled = !ctx->errors;

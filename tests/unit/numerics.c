@@ -1,7 +1,7 @@
 // Vector loops, Krylov methods and quadrature, against sums and spectra known in closed form.
 #include "base/numbers.h"
 #include "integrate/quadrature.h"
-#include "steady/krylov.h"
+#include "steady/perron.h"
 #include "unit.h"
 
 enum { LENGTH = 60, TERMS = 12 };
@@ -39,17 +39,21 @@ static bool band(void *diagonals, const double *in, double *out) {
 
 static double dominant(Context *ctx, double *diagonals) {
     double vector[LENGTH];
-    double value = NAN;
     for (size_t i = 0; i < LENGTH; i++) vector[i] = 1;
-    assert_true(krylov_dominant(krylov_new(ctx, LENGTH), (Operator){band, diagonals}, vector, 1e-12, &value));
-    return value;
+    Perron perron = {{band, diagonals}, LENGTH, LENGTH, 1e-9, INFINITY, .vector = vector};
+    assert_true(perron_solve(ctx, &perron));
+    return perron.root;
 }
 
 // Like two sexes, the first has its spectrum in pairs of opposite sign.
-static void arnoldi_finds_the_perron_root(void **state) {
+static void the_perron_root_of_any_band(void **state) {
     assert_close(dominant(*state, (double[]){1, 0, 1.1}), 2 * sqrt(1.1) * cos(M_PI / (LENGTH + 1)), 1e-10);
     assert_close(dominant(*state, (double[]){0, 3, 0}), 3, 1e-13);
     assert_close(dominant(*state, (double[]){0, 0, 0}), 0, 0);
+    // Defective, nilpotent, and so nearly defective that its eigenvector spans 177 orders of magnitude.
+    assert_close(dominant(*state, (double[]){1, 2, 0}), 2, 1e-12);
+    assert_close(dominant(*state, (double[]){1, 0, 0}), 0, 0);
+    assert_close(dominant(*state, (double[]){1, 2, 1e-6}), 2 + 2e-3 * cos(M_PI / (LENGTH + 1)), 1e-9);
 }
 
 static void gmres_solves_the_discrete_poisson_equation(void **state) {
@@ -63,11 +67,11 @@ static void gmres_solves_the_discrete_poisson_equation(void **state) {
 
 static void quadrature_is_exact_for_its_order_on_uneven_steps(void **state) {
     Quadrature quadrature = quadrature_new(*state, 1);
-    *quadrature_restart(&quadrature, &(double){0}) = 0;
+    *quadrature_restart(&quadrature, 0, &(double){0}) = 0;
     for (int step = 1; step <= 9; step++) {
         double time = step * step / 10.0;
-        *quadrature_next(&quadrature, time) = 6 * pow(time, 5);
-        quadrature_take_step(&quadrature, 5);
+        *quadrature_next(&quadrature, time, QUADRATURE_POINTS) = 6 * pow(time, 5);
+        quadrature_take_step(&quadrature);
     }
     double inside = 0;
     quadrature_at(&quadrature, 7, &inside);
@@ -75,7 +79,7 @@ static void quadrature_is_exact_for_its_order_on_uneven_steps(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {UNIT(vector_loops_at_every_length), UNIT(arnoldi_finds_the_perron_root),
+    const struct CMUnitTest tests[] = {UNIT(vector_loops_at_every_length), UNIT(the_perron_root_of_any_band),
                                        UNIT(gmres_solves_the_discrete_poisson_equation),
                                        UNIT(quadrature_is_exact_for_its_order_on_uneven_steps)};
     return cmocka_run_group_tests(tests, NULL, NULL);

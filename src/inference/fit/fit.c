@@ -97,5 +97,6 @@ bool fit_run(Context *ctx, const Fit *fit, bool profile, FitResult *result) {
     Context *scratch = context_child(ctx);
     bool ok = context_catch(scratch, describe_best, &(Ending){ctx, fit, optima.of, result});
     if (scratch->out_of_memory) context_exhausted(ctx);
+    if (ok) experiment_review(ctx, &fit->experiment, result->estimate, "at the estimate");
     return ok;
 }

@@ -84,10 +84,10 @@ static bool walk_out(Context *ctx, void *shared, void *objective, size_t index) 
     walk->limit = bound;
     for (bool near = walk->on_bound; !near;) {
         double part = isfinite(outside.root) ? (goal - inside.root) / (outside.root - inside.root) : 0.5;
-        // Far outside, the line is a poor guide.
-        if (outside.root > 3 * goal) part = fmax(part, 0.2);
-        walk->limit = inside.trial.point[v] + part * (outside.trial.point[v] - inside.trial.point[v]);
         near = fmin(goal - inside.root, outside.root - goal) < 1e-3 || walk->count == SIDE_POINTS;
+        // Far outside, the line is a poor guide.
+        if (!near && outside.root > 3 * goal) part = fmax(part, 0.2);
+        walk->limit = inside.trial.point[v] + part * (outside.trial.point[v] - inside.trial.point[v]);
         if (near) break;
         Station next = visit(objective, best, walk, v, &inside, &outside, walk->limit);
         *(next.root < goal ? &inside : &outside) = next;

@@ -147,6 +147,19 @@ static void explain_failure(Context *ctx, SweepWorker *worker, size_t row) {
     warn(ctx, NOWHERE, "draw %zu (%s) failed: %s", draw_number(draws, row), values, context_first_error(worker->ctx));
 }
 
+// At the median of each parameter, among the draws that worked.
+static void review_middle(Context *ctx, const Draws *draws, const Experiment *experiment) {
+    size_t count = draws->parameters.count;
+    double *middle = NEW(ctx, double, count);
+    double *worked = NEW(ctx, double, draws->count);
+    for (size_t v = 0; v < count; v++) {
+        for (size_t row = 0; row < draws->count; row++)
+            worked[row] = draws->failed[row] == 0 ? draws->inputs[row * count + v] : NAN;
+        middle[v] = central_interval(ctx, worked, draws->count, 1).median;
+    }
+    experiment_review(ctx, experiment, middle, "at the median draw");
+}
+
 bool sweep_report_failures(Context *ctx, const Draws *draws, Sweep *sweep) {
     SweepWorker *worker = sweep ? sweep_worker_new(ctx, sweep) : NULL;
     Text numbers = text_new(ctx);
@@ -162,5 +175,6 @@ bool sweep_report_failures(Context *ctx, const Draws *draws, Sweep *sweep) {
     if (count)
         warn(ctx, NOWHERE, "%zu of %zu draws failed and are left out: %s%s", count, draws->count, numbers.chars,
              count > FAILURES_NAMED ? ", and more, which the file's 'failed' marks" : "");
+    if (sweep && count < draws->count) review_middle(ctx, draws, &sweep->experiment);
     return true;
 }

@@ -211,6 +211,7 @@ static bool find_columns(Reader *reader, const Setting *group) {
     reader->by = setting_new(ctx, SETTING_LIST, "by", group->origin);
     for (size_t entry = 0; entry < axis_count; entry++) {
         size_t axis = dimensions_axis_of(reader->dimensions, entry);
+        if (reader->axes & AXIS(axis)) continue;
         reader->column_of[axis] = csv_column(reader->csv, expected.of[entry]);
         if (reader->column_of[axis] == NONE) continue;
         reader->axes |= AXIS(axis);

@@ -1,0 +1,109 @@
+// Which compartments carry an infection, and which flows bring it in from outside. R0 rests on both.
+#include "model/builder.h"
+
+#include <string.h>
+
+static bool is_plain(const Flow *flow) { return flow->from != NONE && flow->to != NONE && !flow->infects; }
+
+// The compartments that people can be in without ever meeting the infection.
+static bool *find_clear(Context *ctx, const Infection *infection) {
+    bool *clear = NEW(ctx, bool, infection->compartments.count);
+    bool *caught = context_copy(ctx, infection->infected, infection->compartments.count, sizeof(bool));
+    const Flow *end = PAST(infection->flows, infection->flow_count);
+    for (const Flow *flow = infection->flows; flow != end; flow++)
+        if (flow->infects && flow->to != NONE && flow->to != flow->from) caught[flow->to] = true;
+    clear[0] = true;
+    for (bool grew = true; grew;) {
+        grew = false;
+        for (const Flow *flow = infection->flows; flow != end; flow++)
+            if (flow->to != NONE && !caught[flow->to] && !clear[flow->to] && (flow->from == NONE || clear[flow->from]))
+                grew = clear[flow->to] = true;
+    }
+    return clear;
+}
+
+static const Setting *setting_of(const Builder *builder, const Infection *infection, const Flow *flow) {
+    return setting_get(setting_get(setting_get(setting_get(builder->root, "infections"), infection->name), "flows"),
+                       flow->written_name);
+}
+
+static bool share_a_parameter(const Builder *builder, Node a, Node b) {
+    const Model *model = builder->model;
+    bool *reached = NEW(builder->ctx, bool, 2 * model->program->count);
+    bool *also = reached + model->program->count;
+    reached[a] = also[b] = true;
+    program_mark_inputs(model->program, reached);
+    program_mark_inputs(model->program, also);
+    for (size_t p = 0; p < model->parameter_names.count; p++)
+        if (reached[model->parameters[p].node] && also[model->parameters[p].node]) return true;
+    return false;
+}
+
+// The recovered may catch it abroad as the susceptible do. That looks like a relapse, but for its rate.
+static bool is_new_infection(const Builder *builder, const Infection *infection, const bool *clear, const Flow *flow) {
+    const Setting *group = setting_of(builder, infection, flow);
+    if (setting_get(group, "infects")) return true;
+    for (const Flow *other = infection->flows; other != PAST(infection->flows, infection->flow_count); other++) {
+        if (other->transmits || other->from == NONE || other->to == NONE || !clear[other->from] ||
+            !infection->carries[other->to])
+            continue;
+        const Setting *rate = setting_get(group, "rate");
+        const Setting *theirs = setting_get(setting_of(builder, infection, other), "rate");
+        if (share_a_parameter(builder, flow->rate, other->rate) ||
+            (rate && theirs && rate->text && theirs->text && !strcmp(rate->text, theirs->text)))
+            return true;
+    }
+    return false;
+}
+
+static void find_carriers(Builder *builder, Infection *infection) {
+    const bool *clear = find_clear(builder->ctx, infection);
+    for (bool grew = true; grew;) {
+        grew = false;
+        for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++) {
+            if (!is_plain(flow) || clear[flow->from] || infection->carries[flow->from] ||
+                !infection->carries[flow->to] || is_new_infection(builder, infection, clear, flow))
+                continue;
+            grew = infection->carries[flow->from] = true;
+            const char *name = infection->compartments.of[flow->from];
+            warn(builder->ctx, flow->origin,
+                 "people in '%s' pass to '%s' with no new transmission, so R0 counts them as carriers, but prevalence "
+                 "does not; '%s' belongs in 'infected', unless the flow '%s' is a new infection, which infects = true; "
+                 "would say",
+                 name, infection->compartments.of[flow->to], name, flow->written_name);
+        }
+    }
+}
+
+static bool follows_carriers(const Builder *builder, const Infection *infection, Node node) {
+    if (!(compiler_step(&builder->compiler, node)->reads & READS_COMPARTMENTS)) return false;
+    bool *reached = NEW(builder->ctx, bool, builder->model->program->count);
+    reached[node] = true;
+    program_mark_inputs(builder->model->program, reached);
+    for (size_t k = 0; k < infection->compartments.count; k++)
+        if (infection->carries[k] && (reached[infection->people[k]] || reached[infection->at_risk[k]])) return true;
+    return false;
+}
+
+void trace_infection(Builder *builder, Infection *infection) {
+    size_t index = (size_t)(infection - builder->model->infections);
+    find_carriers(builder, infection);
+    for (WrittenFlow *each = builder->flows; each != PAST(builder->flows, builder->flow_count); each++)
+        for (size_t b = 0; each->infection == index && b < each->count; b++) {
+            Flow *flow = &infection->flows[each->first + b];
+            flow->imports = !flow->transmits && flow->to != NONE && infection->carries[flow->to] &&
+                            (flow->from == NONE || !infection->carries[flow->from]);
+            infection->imported |= flow->imports;
+            if (!flow->imports) continue;
+            if (!setting_get(each->setting, "infects") && follows_carriers(builder, infection, flow->rate))
+                warn(builder->ctx, flow->origin,
+                     "the flow '%s' infects people at a rate that follows the infected, but counts toward neither "
+                     "incidence nor R0; add infects = true; to count it, or infects = false; if that is meant",
+                     flow->written_name);
+            flow->spreads = flow->infects && compiler_step(&builder->compiler, flow->rate)->reads & READS_COMPARTMENTS;
+            if (flow->spreads)
+                build_use(
+                    builder, flow_node(builder, each, b, flow->origin), flow->origin,
+                    (Purpose){.role = ROLE_SLOPE, .rule = RULE_NONE, .label = flow->name, .infection = index + 1});
+        }
+}
