@@ -130,7 +130,7 @@ static void write_pair(const Sums *sums, size_t chooser, size_t partner, Table *
     table_number(table, sums->reference[pair] > 0 ? sums->partnerships[pair] / sums->reference[pair] : NAN);
 }
 
-static void note_balancing(Context *ctx, const struct Cleared *type, const char *lead, Output output) {
+static void note_balancing(Context *ctx, const struct Cleared *type, Output output) {
     const Model *model = type->market->instance->model;
     const Layout *layout = &model->layout;
     const Setting *named = type->market->type->rule.own;
@@ -143,10 +143,10 @@ static void note_balancing(Context *ctx, const struct Cleared *type, const char 
         if (moved[s] > moved[most]) most = s;
     }
     if (moved[most] - moved[least] < 1e-9 && fabs(moved[most] - 1) < 1e-9)
-        output_note(ctx, output, "%sBalancing leaves the reported partner rates%s as they are.", lead, which);
+        output_note(ctx, output, "Balancing leaves the reported partner rates%s as they are.", which);
     else
-        output_note(ctx, output, "%sBalancing multiplies the reported partner rates%s by %.3g (%s) to %.3g (%s).", lead,
-                    which, moved[least], stratum_name(ctx, model, least), moved[most], stratum_name(ctx, model, most));
+        output_note(ctx, output, "Balancing multiplies the reported partner rates%s by %.3g (%s) to %.3g (%s).", which,
+                    moved[least], stratum_name(ctx, model, least), moved[most], stratum_name(ctx, model, most));
 }
 
 // Newman's coefficient: 0 for proportionate mixing, and 1 for like with like alone.
@@ -261,7 +261,8 @@ bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, 
             if (can_partner(&sums, chooser, partner)) write_pair(&sums, chooser, partner, &table);
     table_end(&table);
     if (output.csv) return true;
-    for (size_t t = 0; t < own.count; t++) note_balancing(ctx, &own.types[t], t ? "" : "\n", output);
+    output_note(ctx, output, "%s", "");
+    for (size_t t = 0; t < own.count; t++) note_balancing(ctx, &own.types[t], output);
     for (size_t d = 0; d < dimensions->count; d++)
         if (d != dimensions->sex) note_assortativity(ctx, &own, d, output);
     if (against != NONE) note_difference(ctx, &own, &other, &sums, output);

@@ -49,6 +49,19 @@ def test_pair_factors_and_types(by):
         "mixing": {"types": types}, "infections": {"x": {"flows": {"infection": {"pair_factor": factor}}}}}))
 
 
+@pytest.mark.parametrize("model", ["garnett", "independent", "walker"])
+@pytest.mark.parametrize("count", [1, 2, 5])
+def test_one_dimension_of_few_levels(model, count):
+    settings = many_strata("minimum")
+    preference = {"assortative": "like", "older": [0.1], "younger": [0.05, 0.05]}
+    settings["population"]["dimensions"] = {"sex": levels("male", "female"), "risk": levels(*"abcde"[:count])}
+    settings["parameters"]["partners"] = table(["sex", "risk"], RANDOM.uniform(4, 12, (2, count)))
+    settings["mixing"] |= {"model": model, "dimensions": {"risk": preference}}
+    settings["interventions"]["fewer"]["where"] = {"sex": "male"}
+    weights = {"mixing": {"dimensions": {"risk": {"weights": table("partner_risk", np.ones(count))}}}}
+    assert_same_run(run(settings), run(merged(settings, weights)))
+
+
 def test_the_check_warns_and_refuses_as_it_does_with_the_full_matrix():
     uneven = merged(many_strata("geometric"), {"mixing": {"partner_rate": table("sex", [9, 1])}})
     warnings = [[line for line in stimix("check", scenario(settings)).stderr.splitlines() if "balancing moves" in line]

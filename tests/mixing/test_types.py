@@ -1,7 +1,10 @@
 """Types of partnership, same-sex partners, and dimensions that nobody chooses a partner by."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+from api.toolchain import execute, plugin, program
 from harness import assert_accurate, assert_same_run, column, merged, refusal, rows, run, scenario, sis, stimix, table
 from populations import METHODS, MODELS, levels, random_mixing, random_population, random_scenario, shape_of
 from scipy.integrate import solve_ivp
@@ -59,12 +62,27 @@ def printed(settings, *names, flags=()):
 
 
 @pytest.mark.parametrize("mixes", [False, True])
-def test_the_table_sums_the_types(mixes):
+def test_the_table_and_the_c_interface_sum_the_types(mixes):
     choice, partnerships = printed(three_types(mixes), "choice", "partnerships")
+    output = execute(program(Path(__file__).with_name("print_matrices.c")), "scenario.cfg").stdout
+    from_c = np.array(output.split(), float).reshape(3, *choice.shape)
+    assert from_c == pytest.approx(np.array([choice, partnerships, partnerships / SIZES[:, None]]), rel=1e-8)
     assert partnerships == pytest.approx(sum(nold(name, mixes)[1] for name in RATES), rel=1e-8)
     assert partnerships == pytest.approx(partnerships.T, rel=1e-8)
     wanted = sum(RATES[name][:, None] * nold(name, mixes)[0] for name in RATES) / sum(RATES.values())[:, None]
     assert choice == pytest.approx(wanted, rel=1e-8)
+
+
+def test_the_notes_give_each_type_a_line():
+    lines = stimix("mixing", scenario(three_types()), "--by", "sex").stdout.split("\n\n")[1].splitlines()
+    assert all(line.startswith("Balancing") and f"the type '{name}'" in line for line, name in zip(lines, RATES))
+
+
+def test_a_type_may_have_a_plug_in_for_its_model():
+    own = {"model": "plugin", "plugin": "my_nold", "options": {"own_group": 0.3}}
+    settings = merged(three_types(), {"mixing": {"types": {"steady": own, "men": own}}})
+    found = printed(settings, "partnerships", flags=["--plugin", plugin()])[0]
+    assert found == pytest.approx(sum(nold(name)[1] for name in RATES), rel=1e-8)
 
 
 def test_proportionate_types_have_no_homophily():

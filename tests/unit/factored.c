@@ -1,6 +1,6 @@
 // The factored form of W against the full matrix, entry by entry.
-#include "base/file.h"
 #include "mixing/factored/factored.h"
+#include "base/file.h"
 #include "study/study.h"
 #include "unit.h"
 
@@ -15,12 +15,12 @@ static const char *const MODELS[] = {
     "model = \"preferred\"; assortative = \"by_risk * by_sex\";",
     "model = \"walker\";",
     "model = \"walker\"; dimensions = { risk = { assortative = 1; }; age = { older = [0.5, 0.5]; }; };",
-    "model = \"walker\"; dimensions = { risk = { assortative = \"by_risk * by_sex\"; }; place = { assortative = 0.999; "
-    "};"
-    "  age = { assortative = 0.3; older = [\"0.2 * by_sex\", 0.1]; younger = [0.15]; }; };",
-    "model = \"walker\"; order = [\"place\", \"risk\"]; dimensions = { place = { younger = [0.1, 0.1, 0.1]; };"
-    "  risk = { assortative = 0.1; matrix = { by = [\"risk\", \"partner_risk\"];"
-    "                                         values = ([0.9, 0.0, 0.0], [0.1, 0.2, 0.0], [0.0, 0.3, 0.3]); }; }; };",
+    ("model = \"walker\"; dimensions = { risk = { assortative = \"by_risk * by_sex\"; };"
+     "  place = { assortative = 0.999; }; lone = { assortative = 0.2; };"
+     "  age = { assortative = 0.3; older = [\"0.2 * by_sex\", 0.1]; younger = [0.15]; }; };"),
+    ("model = \"walker\"; order = [\"place\", \"risk\"]; dimensions = { place = { younger = [0.1, 0.1, 0.1]; };"
+     "  risk = { assortative = 0.1; matrix = { by = [\"risk\", \"partner_risk\"];"
+     "           values = ([0.9, 0.0, 0.0], [0.1, 0.2, 0.0], [0.0, 0.3, 0.3]); }; }; };"),
 };
 static const char *const BALANCING[] = {
     "",
@@ -43,7 +43,8 @@ static Instance *instance_of(Context *ctx, size_t model, size_t balancing, size_
     const char *text = string_format(
         ctx,
         "population = { size = 1000; dimensions = { risk = { levels = [\"a\", \"b\", \"c\"]; }; %s"
-        "  age = { bands = [1, 2, 3, 4, 5, 6, 7]; }; place = { levels = [\"x\", \"y\"]; }; }; };"
+        "  age = { bands = [1, 2, 3, 4, 5, 6, 7]; }; place = { levels = [\"x\", \"y\"]; };"
+        "  lone = { levels = [\"only\"]; }; }; };"
         "parameters = { by_sex = %s; by_risk = { by = \"risk\"; values = [1.0, 0.0, 0.5]; }; };"
         "mixing = { partner_rate = 2; %s %s balancing = { %s }; };"
         "infections = { x = { compartments = [\"S\", \"I\"]; infected = \"I\";"
