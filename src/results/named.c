@@ -43,9 +43,9 @@ void named_read(Context *ctx, Store *store, Results *results) {
     results->titles = store_noted_labels(store, axis, "titles");
     results->has_per = store_noted_numbers(store, axis, "has_per", count);
     results->owner[PER_NAMED] = NEW(ctx, size_t, count);
-    if (!store_expect(store, results->has_per && results->titles.count == count && infections.count == count, axis))
-        return;
-    for (size_t m = 0; m < count; m++) {
+    bool whole = results->has_per && results->titles.count == count && infections.count == count;
+    store_expect(store, whole, axis);
+    for (size_t m = 0; whole && m < count; m++) {
         results->owner[PER_NAMED][m] = names_find(results->items[PER_INFECTION], infections.of[m]);
         store_expect(store, results->owner[PER_NAMED][m] != NONE && results->has_per[m] >= 0, axis);
     }

@@ -6,7 +6,7 @@ from harness import DATA, column, load, refusal, rows, run, scenario, sis, table
 
 
 def logistic_infections(start, end):
-    """Infections a person in the SIS model from a prevalence of 0.01: the rise in prevalence, plus those who left it."""
+    """Infections a person in the SIS model, from a prevalence of 0.01: its rise, plus those who left it."""
     def prevalence(t):
         return 0.5 / (1 + 49 * np.exp(-2 * t))
 
@@ -43,7 +43,8 @@ def test_a_period_on_a_file_of_the_first_release():
     found = rows("table", path, "--measure", "incidence", "--period", period, "--infection", stored["infection"][0])
     infections = stored["cumulative_infections"][:, 0, -1].reshape(len(found), -1).sum(1)
     assert infections.min() > 0
-    np.testing.assert_allclose(column(found, "value"), infections / stored["population"][0, 0].sum() / period, rtol=1e-9)
+    person_years = stored["population"][0, 0].sum() * period
+    np.testing.assert_allclose(column(found, "value"), infections / person_years, rtol=1e-9)
 
 
 @pytest.mark.parametrize("flags, words", [

@@ -14,6 +14,11 @@ from harness import ROOT, SCENARIOS, column, rows, scenario, sis, stimix, write
 PAGE = (ROOT / "docs" / "results.md").read_text()
 KINDS = ["## A run", "## A fit", "## A sweep"]
 HDF5_OWN = {"CLASS", "NAME", "REFERENCE_LIST", "DIMENSION_LIST", "DIMENSION_LABELS"}
+WIDER = sis(
+    population={"entry": 100},
+    measures={"NAME": {"count": "I", "per": "N", "title": "Île"}, "time": {"count": "I"}},
+    interventions={"late": {"parameter": "gamma", "set": 3, "when": "t > 2"}},
+)
 
 
 def section(title):
@@ -52,7 +57,7 @@ def files_of(title):
         return [words[-1] for words in commands(title)]
     awkward = {"region": {"levels": ["Île-de-France", "a, b"]}, "only": {"levels": ["one"]}}
     sources = [SCENARIOS / "hpv" / "vaccination.cfg", SCENARIOS / "sis.cfg",
-               scenario(sis(population={"dimensions": awkward}))]
+               scenario(sis(population={"dimensions": awkward})), scenario(WIDER, "wider.cfg")]
     for number, source in enumerate(sources):
         stimix("run", source, "-o", f"{number}.h5")
     return [f"{number}.h5" for number in range(len(sources))]
@@ -74,7 +79,7 @@ def documented(title, heading):
 
 
 def general(name):
-    return re.sub(r"^(stimix_[a-z]+)_\w+", r"\1_NAME", name)
+    return re.sub(r"^(stimix_(?:partnerships|chooser|partner))_\w+", r"\1_NAME", name)
 
 
 @pytest.mark.parametrize("title", KINDS)
