@@ -19,11 +19,12 @@ enum { MOST_STEPS = 200000 };
 static const double LEAST_HEADWAY = 0.01;
 
 bool stretch_set_time(Stretch *stretch, double time) {
-    bool same = !stretch->moving || time == stretch->time;
+    Clock clock = {true, stretch->stretch_start, stretch->start + fmin(time, stretch->length)};
+    bool same = time == stretch->time;
     stretch->time = time;
-    if (same) return true;
-    return system_advance(stretch->system,
-                          (Clock){true, stretch->stretch_start, stretch->start + fmin(time, stretch->length)});
+    // No value changes with it then, but messages and person-years still read the time.
+    if (!stretch->moving && !stretch->precise) stretch->system->instance->values->clock.time = clock.time;
+    return same || !stretch->moving || system_advance(stretch->system, clock);
 }
 
 static Integrator *integrator_new(Stretch stretch) {
