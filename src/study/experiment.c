@@ -64,7 +64,8 @@ bool *experiment_dependence(Context *ctx, const Experiment *experiment, size_t a
     Mark mark = context_mark(ctx);
     bool *reached = NEW(ctx, bool, model->program->count);
     for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
-        reached[use->node] |= use->role != ROLE_IDLE && (outputs || use->role != ROLE_OUTPUT) &&
+        reached[use->node] |= use->role != ROLE_IDLE && use->role != ROLE_MEASURE &&
+                              (outputs || use->role != ROLE_OUTPUT) &&
                               (use->infection == NONE || use->infection == infection);
     for (const NamedMeasure *named = model->measures; named != PAST(model->measures, model->measure_names.count);
          named++)
