@@ -86,9 +86,7 @@ bool contacts_begin_piece(Context *ctx, Contacts *contacts, double stretch_start
         return false;
     if (instance_changed(contacts->instance, MATRIX_ROLES, contacts->infection) <= before) return true;
     if (!contacts_update(ctx, contacts)) return false;
-    contacts->moving = all_factored(contacts);
-    if (contacts->moving) return true;
-    if (contacts->length > MOST_SAMPLE_BYTES / sizeof(double) / SAMPLES) return true;
+    if (all_factored(contacts) || contacts->length > MOST_SAMPLE_BYTES / sizeof(double) / SAMPLES) return true;
     contacts->unfactored = true;
     contacts_forget(contacts);
     if (!contacts->samples) contacts->samples = NEW(ctx, double, SAMPLES * contacts->length);
@@ -116,5 +114,5 @@ bool contacts_begin_piece(Context *ctx, Contacts *contacts, double stretch_start
 
 void contacts_end_piece(Contacts *contacts) {
     if (contacts->unfactored) contacts_forget(contacts);
-    contacts->on_piece = contacts->unfactored = contacts->moving = false;
+    contacts->on_piece = contacts->unfactored = false;
 }

@@ -76,6 +76,37 @@ static void multiply_network(const Contacts *contacts, const Network *network, c
     for (size_t s = 0; s < model->layout.strata; s++) out[s] = share[s] * product[cluster[s]];
 }
 
+static void weigh_pairs(const Contacts *contacts, const Routes *routes, const Route *route) {
+    const Model *model = contacts->instance->model;
+    const Network *network = &contacts->networks[route->type];
+    const double *share = network->market->share;
+    const size_t *cluster = model->clusters.of;
+    size_t n = model->layout.groups;
+    for (size_t s = 0; s < model->layout.strata; s++) {
+        size_t first = partner_side(network->market->type, s >= n) * n;
+        const size_t *partner_at = routes->partner_at + first;
+        const double *factors = contacts->instance->values->of[routes->pair_factor] + routes->own_at[s];
+        const double *plain = network->matrix + cluster[s] * model->clusters.count;
+        double *row = route->weighted + s * n;
+        if (share)
+            for (size_t j = 0; j < n; j++)
+                row[j] = plain[cluster[j]] * share[s] * share[first + j] * factors[partner_at[j]];
+        else
+            for (size_t j = 0; j < n; j++) row[j] = plain[j] * factors[partner_at[j]];
+    }
+}
+
+void contacts_weigh(const Contacts *contacts, const Routes *routes) {
+    uint64_t changed = contacts->instance->values->changed[routes->pair_factor];
+    for (Route *route = routes->of; route != PAST(routes->of, routes->count); route++) {
+        uint64_t built = contacts->networks[route->type].built;
+        if (!route->weighted || (route->weighed_matrix == built && route->weighed_factor == changed)) continue;
+        weigh_pairs(contacts, routes, route);
+        route->weighed_matrix = built;
+        route->weighed_factor = changed;
+    }
+}
+
 static void multiply_by_kinds(const Contacts *contacts, const Routes *routes, const Network *network, const double *x,
                               double *out) {
     const Layout *layout = &contacts->instance->model->layout;
@@ -99,6 +130,8 @@ static void multiply_by_kinds(const Contacts *contacts, const Routes *routes, co
 __attribute__((noinline)) static void multiply_routes(const Contacts *contacts, const Routes *routes, const double *x,
                                                       double *out) {
     const Layout *layout = &contacts->instance->model->layout;
+    // Such a factor may be worked out after the contacts were updated, from a sum over partners.
+    if (routes->follows_state) contacts_weigh(contacts, routes);
     if (!routes->count) zero_numbers(out, layout->strata);
     for (size_t r = 0; r < routes->count; r++) {
         const Route *route = &routes->of[r];

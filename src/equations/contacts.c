@@ -43,15 +43,20 @@ static void add_sampled(Context *ctx, Contacts *contacts, struct Sampled sampled
     contacts->length += sampled.length;
 }
 
-// Whether W may have to be built at every evaluation. What moves with time alone is interpolated, but for its kinks.
-static bool is_restless(const Contacts *contacts, const Mixing *type) {
+static void note_motion(Contacts *contacts) {
     const Model *model = contacts->instance->model;
-    bool restless = contacts->follows_state;
+    contacts->follows_state = model->population.open;
     for (size_t i = 0; i < contacts->everything.count; i++) {
-        const Step *step = &model->program->steps[contacts->everything.nodes[i]];
-        restless |= step->timed && type->balancing == BALANCE_MINIMUM;
+        contacts->follows_state |= model->program->steps[contacts->everything.nodes[i]].live;
+        contacts->follows_time |= model->program->steps[contacts->everything.nodes[i]].timed;
     }
-    return restless;
+}
+
+// Whether W may have to be built at every evaluation. What moves with time is interpolated, unless it has kinks or some
+// rate follows the state.
+static bool is_restless(const Contacts *contacts, const Mixing *type) {
+    return contacts->follows_state ||
+           (contacts->follows_time && (contacts->instance->model->live || type->balancing == BALANCE_MINIMUM));
 }
 
 // The factored form is the quicker to build, unless its core is larger than the matrix.
@@ -92,6 +97,7 @@ static size_t *places_in(Context *ctx, const Instance *instance, Node node, bool
 // It stops counting once there are too many kinds.
 static Routes read_pair_factor(Context *ctx, const Instance *instance, Node pair_factor) {
     Routes routes = {.pair_factor = pair_factor,
+                     .follows_state = instance->model->program->steps[pair_factor].live,
                      .own_at = places_in(ctx, instance, pair_factor, false),
                      .partner_at = places_in(ctx, instance, pair_factor, true)};
     for (size_t j = 0; j < instance->model->layout.groups && routes.kind_count <= MOST_KINDS; j++) {
@@ -136,7 +142,7 @@ Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *kn
                            .by_cluster = NEW(ctx, double, 2 * model->layout.sides * model->clusters.count)};
     if (!model->type_count) return contacts;
     contacts->everything = watch_roles(ctx, contacts, MATRIX_ROLES, 0);
-    contacts->follows_state = model->population.open;
+    note_motion(contacts);
     contacts->sizes = watch_roles(ctx, contacts, ROLE_POPULATION | ROLE_SIZES, 0);
     contacts->preferences = watch_roles(ctx, contacts, ROLE_MIXING, ROLE_OFFERS);
     for (size_t f = 0; f < of->flow_count; f++)
@@ -146,34 +152,6 @@ Contacts *contacts_new(Context *ctx, Instance *instance, const KnownMatrices *kn
     for (size_t f = 0; f < of->flow_count; f++)
         if (of->flows[f].transmits) add_routes(ctx, contacts, &of->flows[f], &contacts->routes[f]);
     return contacts;
-}
-
-static void weigh_pairs(const Contacts *contacts, const Routes *routes, const Route *route) {
-    const Model *model = contacts->instance->model;
-    const Network *network = &contacts->networks[route->type];
-    const double *share = network->market->share;
-    const size_t *cluster = model->clusters.of;
-    size_t n = model->layout.groups;
-    for (size_t s = 0; s < model->layout.strata; s++) {
-        size_t first = partner_side(network->market->type, s >= n) * n;
-        const size_t *partner_at = routes->partner_at + first;
-        const double *factors = contacts->instance->values->of[routes->pair_factor] + routes->own_at[s];
-        const double *plain = network->matrix + cluster[s] * model->clusters.count;
-        double *row = route->weighted + s * n;
-        if (share)
-            for (size_t j = 0; j < n; j++)
-                row[j] = plain[cluster[j]] * share[s] * share[first + j] * factors[partner_at[j]];
-        else
-            for (size_t j = 0; j < n; j++) row[j] = plain[j] * factors[partner_at[j]];
-    }
-}
-
-static void update_routes(const Contacts *contacts, const Routes *routes) {
-    const Values *values = contacts->instance->values;
-    for (const Route *route = routes->of; route != PAST(routes->of, routes->count); route++)
-        if (route->weighted && (contacts->networks[route->type].built > contacts->built ||
-                                values->changed[routes->pair_factor] > contacts->built))
-            weigh_pairs(contacts, routes, route);
 }
 
 // Reads the preferences into the form, or else the market, unless it has them already.
@@ -223,6 +201,8 @@ static bool update_network(Context *ctx, const Contacts *contacts, size_t type) 
 void contacts_forget(Contacts *contacts) {
     contacts->built = 0;
     for (size_t t = 0; t < contacts->instance->model->type_count; t++) contacts->networks[t].built = 0;
+    for (size_t f = 0; f < contacts->instance->model->infections[contacts->infection].flow_count; f++)
+        for (size_t r = 0; r < contacts->routes[f].count; r++) contacts->routes[f].of[r].weighed_matrix = 0;
 }
 
 static bool rebuild(Context *ctx, void *argument) {
@@ -235,7 +215,7 @@ static bool rebuild(Context *ctx, void *argument) {
         }
     contacts->begun = true;
     for (size_t f = 0; contacts->has_weighted && f < model->infections[contacts->infection].flow_count; f++)
-        update_routes(contacts, &contacts->routes[f]);
+        if (!contacts->routes[f].follows_state) contacts_weigh(contacts, &contacts->routes[f]);
     contacts->built = contacts->instance->values->revision;
     return true;
 }

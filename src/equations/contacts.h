@@ -38,6 +38,7 @@ typedef struct {
     Node weight;
     size_t *weight_at; // by stratum; NULL if the weight is 1
     double *weighted;  // W b as [stratum][partner's group]; NULL with no pair factor, or if W has a factored form
+    uint64_t weighed_matrix, weighed_factor; // the revisions of W and b that it holds
 } Route;
 
 typedef struct {
@@ -45,6 +46,7 @@ typedef struct {
     size_t count;
     const Network *direct; // if the flow travels along just this, and nothing weighs or spreads it
     Node pair_factor;
+    bool follows_state;          // the pair factor does
     size_t *own_at, *partner_at; // by stratum: its place in the pair factor
     // The partners of a *kind* share a place in the pair factor. A factored W is multiplied by each kind in turn.
     size_t *kinds; // their places in the first side
@@ -56,11 +58,11 @@ typedef struct {
     bool begun; // something has been built
     Instance *instance;
     size_t infection;
-    Network *networks;  // by type
-    Routes *routes;     // by flow
-    bool has_weighted;  // some route does
-    bool follows_state; // W may change at every evaluation
-    bool has_minimum;   // some type is balanced by it
+    Network *networks;                // by type
+    Routes *routes;                   // by flow
+    bool has_weighted;                // some route does
+    bool follows_state, follows_time; // what can move W
+    bool has_minimum;                 // some type is balanced by it
     Watch everything, sizes, preferences;
     uint64_t built;                      // the revision of the values that all this was built from
     double *term, *of_kind, *by_cluster; // room for the products
@@ -73,7 +75,6 @@ typedef struct {
     double *samples;
     double piece_start, piece_end, piece_time, piece_length;
     bool on_piece;
-    bool moving;     // in this stretch W moves with time, and is built at every call
     bool unfactored; // the samples need every matrix in full
 } Contacts;
 
@@ -90,9 +91,13 @@ void contacts_multiply(const Contacts *contacts, size_t flow, const double *x, d
 // out_i = sum_j W_ij x_j, for one type or, with NONE, for all.
 void contacts_partners(const Contacts *contacts, size_t type, const double *x, double *out);
 // Whether W bends sharply on the way, which an integrator's estimate of its error does not allow for.
-static inline bool contacts_have_kinks(const Contacts *contacts) {
-    return contacts->has_minimum && (contacts->moving || contacts->follows_state);
+// `moving` says that some value moves with time in this stretch.
+static inline bool contacts_have_kinks(const Contacts *contacts, bool moving) {
+    return contacts->has_minimum &&
+           (contacts->follows_state || (moving && contacts->follows_time && !contacts->on_piece));
 }
+// Brings W b up to date for one flow.
+void contacts_weigh(const Contacts *contacts, const Routes *routes);
 // Makes the next update build everything again.
 void contacts_forget(Contacts *contacts);
 // Whether two flows have the same weight on every type.

@@ -32,7 +32,7 @@ static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
 static int weigh(N_Vector y, N_Vector weights, void *user) {
     const Stretch *stretch = user;
     size_t size = stretch->system->size;
-    double caution = contacts_have_kinks(stretch->system->contacts) ? CAUTION_AT_KINKS : 1;
+    double caution = contacts_have_kinks(stretch->system->contacts, stretch->moving) ? CAUTION_AT_KINKS : 1;
     stretch_error_weights(stretch, caution, vector_numbers(y), vector_numbers(weights));
     error_weights(stretch->settings.rtol, stretch->settings.atol, vector_numbers(y) + size,
                   vector_numbers(weights) + size, vector_length(y) - size);
