@@ -9,6 +9,8 @@ import pytest
 from harness import ROOT, SCENARIOS, assert_accurate, refusal, run, stimix, write
 
 TEMPLATES = {"sis": SCENARIOS / "sis.cfg", **{path.stem: path for path in (ROOT / "src/cli/templates").glob("*.cfg")}}
+GALLERY = {path.stem: path for path in (SCENARIOS / "illustrative").glob("*.cfg")}
+GALLERY |= {folder.name: folder / f"{folder.name}.cfg" for folder in (SCENARIOS / "published").iterdir()}
 
 
 def follow_advice(said):
@@ -95,3 +97,22 @@ def test_the_other_templates_show_what_they_are_for():
     assert baseline > girls > both > 0
     r0 = run(TEMPLATES["mixing"])["r0"].ravel()
     assert min(r0) > 1 and len(set(r0.round(3))) == 4
+
+
+@pytest.mark.parametrize("name", sorted(GALLERY))
+def test_a_model_of_the_gallery_is_listed_and_runs_with_no_warning(name):
+    os.mkdir("study")
+    said = stimix("init", name, "study/mine.cfg").stdout
+    assert Path("study/mine.cfg").read_text() == GALLERY[name].read_text()
+    assert ("illustrative" in said) == (GALLERY[name].parent.name == "illustrative")
+    assert follow_advice(said).stderr == stimix("check", "study/mine.cfg").stderr == ""
+    assert name in stimix("init", "--help").stdout and f"  {name} " in stimix("init").stdout
+    assert (ROOT / "docs" / "gallery" / f"{name}.md").exists()
+
+
+def test_data_are_written_beside_the_scenario_and_replace_nothing():
+    write("study/france.csv", "mine")
+    assert "Kept study/france.csv" in stimix("init", "cadosch_mg", "study/mg.cfg").stdout
+    assert Path("study/france.csv").read_text() == "mine"
+    for name in "denmark.csv", "sweden.csv":
+        assert Path("study", name).read_text() == GALLERY["cadosch_mg"].with_name(name).read_text()

@@ -8,9 +8,9 @@ import subprocess
 import pytest
 from harness import BUILD, ROOT, stimix, write
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # What a page takes for granted.
-BEFORE = {"README.md": "stimix run scenarios/london_faster_care.cfg --report\n"}
+BEFORE = {ROOT / "README.md": "stimix run scenarios/london_faster_care.cfg --report\n"}
 pytestmark = pytest.mark.plain_build
 
 
@@ -46,7 +46,7 @@ def test_a_pages_commands_run_and_print_what_it_shows(page):
     for _, name, text in blocks(page):
         if name:
             write(name, text)
-    printed = shell(BEFORE.get(page.name, "") + "".join(text for kind, _, text in blocks(page) if kind == "sh"))
+    printed = shell(BEFORE.get(page, "") + "".join(text for kind, _, text in blocks(page) if kind == "sh"))
     for kind, _, text in blocks(page):
         assert kind != "text" or text in printed
 

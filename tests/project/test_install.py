@@ -165,8 +165,8 @@ def test_completion(unpacked):
     assert offered("run", "x.cfg", "--plugin", "my.s") == {"my.so"}
     assert offered("run", "x.cfg", "--threads", "") == set()
     assert offered("table", "my.h5", "--measure", "cum") == {"cumulative_infections", "cumulative_flow"}
-    assert offered("init", "h") == offered("init", "--template", "=", "h") == {"hpv"}
-    assert offered("init", "--template", "=") == {"sis", "hpv", "mixing"}
+    assert offered("init", "hp") == offered("init", "--template", "=", "hp") == {"hpv"}
+    assert offered("init", "--template", "=") > {"sis", "hpv", "mixing", "gonovax"}
 
 
 # What dpkg-query prints on a system that lacks one package, and has only the settings of another.
