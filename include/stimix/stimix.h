@@ -66,8 +66,8 @@ STIMIX_API stimix_status stimix_matrix(stimix_scenario *scenario, const char *ar
                                        const double **matrix, size_t *strata);
 STIMIX_API stimix_status stimix_r0(stimix_scenario *scenario, const char *arm, const char *infection, const double *at,
                                    double *r0);
-/* `measure` is "prevalence", "incidence", "population" or "vaccinated". `by` names dimensions with commas between them,
- * or is NULL for everyone together. There is a value for each combination of their levels. */
+/* `measure` is "prevalence", "incidence", "population", "vaccinated" or a named one. `by` names dimensions with commas
+ * between them, or is NULL for everyone together. There is a value for each combination of their levels. */
 STIMIX_API stimix_status stimix_equilibrium(stimix_scenario *scenario, const char *arm, const char *infection,
                                             const double *at, const char *measure, const char *by,
                                             const double **values, size_t *count);

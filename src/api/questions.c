@@ -73,27 +73,43 @@ stimix_status stimix_r0(stimix_scenario *scenario, const char *arm, const char *
                          (Request){.arm = arm, .infection = infection, .at = at, .other = r0});
 }
 
+static double *by_stratum(Context *ctx, const Snapshot *snapshot, MeasureId id, size_t item) {
+    size_t strata = snapshot->instance->model->layout.strata;
+    double *values = NEW(ctx, double, 2 * strata);
+    if (id != NO_MEASURE) measure_take(&MEASURES[id], snapshot, item, values + strata, values);
+    return values;
+}
+
 static bool equilibrium(Context *ctx, void *argument) {
-    static const char *names[] = {"prevalence", "incidence", "population", "vaccinated"};
-    const Request *request = argument;
-    const Dimensions *dimensions = &study_of(request)->scenario->dimensions;
-    size_t chosen = call_choose(ctx, (Names){names, COUNT_OF(names)}, request->what, "measure");
+    static const MeasureId BUILT_IN[] = {PREVALENCE, INCIDENCE, POPULATION, VACCINATED};
+    Request request = *(const Request *)argument;
+    const Study *study = study_of(&request);
+    size_t arm = call_choose(ctx, study->scenario->arm_names, request.arm, "arm");
+    if (arm == NONE) return false;
+    const Model *model = study->models[arm];
+    Names names = {0};
+    for (size_t i = 0; i < COUNT_OF(BUILT_IN); i++) names_add(ctx, &names, MEASURES[BUILT_IN[i]].name);
+    for (size_t i = 0; i < model->measure_names.count; i++) names_add(ctx, &names, model->measure_names.of[i]);
+    size_t chosen = call_choose(ctx, names, request.what, "measure");
+    if (chosen == NONE) return false;
+    size_t item = chosen < COUNT_OF(BUILT_IN) ? 0 : chosen - COUNT_OF(BUILT_IN);
+    const NamedMeasure *named = chosen < COUNT_OF(BUILT_IN) ? NULL : &model->measures[item];
+    const char *owner = named ? study->infections.of[named->infection] : NULL;
+    if (named && request.infection && names_find_alike(study->infections, request.infection) != named->infection)
+        return refuse(ctx, NOWHERE, "%s is a measure of '%s'; name that infection, or none", named->name, owner);
+    if (named) request.infection = owner;
     Grouping grouping;
     Snapshot snapshot;
-    if (chosen == NONE || !call_needs(ctx, request->values, "values") || !call_needs(ctx, request->count, "count") ||
-        !grouping_named(ctx, dimensions, call_dimensions(ctx, request->by), NOWHERE, NULL, &grouping) ||
-        !solve(ctx, request, &snapshot, &(double){0}))
+    if (!call_needs(ctx, request.values, "values") || !call_needs(ctx, request.count, "count") ||
+        !grouping_named(ctx, model->dimensions, call_dimensions(ctx, request.by), NOWHERE, NULL, &grouping) ||
+        !solve(ctx, &request, &snapshot, &(double){0}))
         return false;
-    const Measure *measure = &MEASURES[names_find(measure_names(ctx), names[chosen])];
-    double *by_stratum = NEW(ctx, double, dimensions->strata);
-    double *population = NEW(ctx, double, dimensions->strata);
+    Formula formula = measure_formula(named ? named_measure_id(named) : BUILT_IN[chosen], false);
     double *values = NEW(ctx, double, grouping.count);
-    measure_take(measure, &snapshot, 0, snapshot.instance->scratch, by_stratum);
-    measure_take(&MEASURES[POPULATION], &snapshot, 0, snapshot.instance->scratch, population);
-    grouping_add(&grouping, grouping_weights(ctx, &grouping, measure->is_mean ? population : NULL, NULL), by_stratum,
-                 values);
-    *request->values = values;
-    *request->count = grouping.count;
+    formula_add(ctx, formula, &grouping, by_stratum(ctx, &snapshot, formula.top, item),
+                by_stratum(ctx, &snapshot, formula.bottom, item), NULL, values);
+    *request.values = values;
+    *request.count = grouping.count;
     return true;
 }
 

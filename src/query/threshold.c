@@ -100,7 +100,7 @@ static Names path_for(Context *ctx, const Scenario *scenario, size_t arm, Names 
         return named == NONE || own->extends[named] ? path : (Names){0};
     }
     Names entry = {path.of, path.count > 2 ? 2 : path.count};
-    bool shared = setting_at_path(scenario->root, entry);
+    bool shared = setting_at_path(scenario->root, entry) || setting_at_path(scenario->arms[0].root, entry);
     if (setting_at_path(own->own, shared ? path : entry))
         return names_split(ctx, string_format(ctx, "arms.%s.%s", own->name, names_join(ctx, path, ".")), '.');
     for (size_t a = 0; !shared && a < scenario->arm_names.count; a++)

@@ -1,7 +1,5 @@
 #include "results/grouping.h"
 
-#include "base/numbers.h"
-
 Grouping grouping_new(Context *ctx, const Dimensions *dimensions, const size_t *by, size_t by_count,
                       const Selection *selection) {
     Grouping grouping = {
@@ -64,37 +62,4 @@ void grouping_add_columns(const Grouping *grouping, const char *prefix, Table *t
 
 void grouping_add_cells(const Grouping *grouping, size_t group, Table *table) {
     for (size_t i = 0; i < grouping->by_count; i++) table_text(table, level_label(grouping, group, i));
-}
-
-double *grouping_weights(Context *ctx, const Grouping *grouping, const double *population, const double *standard) {
-    const Dimensions *dimensions = grouping->dimensions;
-    size_t bands = standard ? dimensions->of[dimensions->age].levels.count : 1;
-    double *weights = NEW(ctx, double, dimensions->strata);
-    double *people = NEW(ctx, double, (grouping->count * bands));
-    bool *counted = NEW(ctx, bool, (grouping->count * bands));
-    double *standard_total = NEW(ctx, double, grouping->count);
-    for (int pass = 0; pass < 2; pass++)
-        for (size_t s = 0; s < dimensions->strata; s++) {
-            size_t group = grouping->group_of[s];
-            if (group == NONE) continue;
-            size_t band = standard ? stratum_level(dimensions, s, dimensions->age) : 0;
-            size_t part = group * bands + band;
-            double band_weight = standard ? standard[band] : 1;
-            if (!population) {
-                weights[s] = 1;
-            } else if (pass) {
-                weights[s] =
-                    ratio_or_zero(population[s], people[part]) * ratio_or_zero(band_weight, standard_total[group]);
-            } else {
-                people[part] += population[s];
-                standard_total[group] += counted[part] ? 0 : band_weight;
-                counted[part] = true;
-            }
-        }
-    return weights;
-}
-
-void grouping_add(const Grouping *grouping, const double *weights, const double *by_stratum, double *by_group) {
-    for (size_t s = 0; s < grouping->dimensions->strata; s++)
-        if (grouping->group_of[s] != NONE) by_group[grouping->group_of[s]] += weights[s] * by_stratum[s];
 }

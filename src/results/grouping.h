@@ -26,10 +26,4 @@ const char *grouping_label(Context *ctx, const Grouping *grouping, size_t group)
 void grouping_add_columns(const Grouping *grouping, const char *prefix, Table *table);
 void grouping_add_cells(const Grouping *grouping, size_t group, Table *table);
 
-// Each stratum's weight in its group's value: a sum if `population` is NULL, and else a mean weighted by it. With a
-// `standard` population by age band, it is the mean of the bands' means, weighted by that.
-double *grouping_weights(Context *ctx, const Grouping *grouping, const double *population, const double *standard);
-// Adds the weighted values of the strata to their groups.
-void grouping_add(const Grouping *grouping, const double *weights, const double *by_stratum, double *by_group);
-
 #endif

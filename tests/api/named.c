@@ -11,6 +11,8 @@ int main(int words, char **word) {
     size_t count = 0;
     OK(stimix_labels, scenario, "measure", &labels, &count);
     CHECK(count == 2 && !strcmp(labels[1], "odds"));
+    OK(stimix_equilibrium, scenario, NULL, NULL, NULL, "odds", NULL, &values, &count);
+    CHECK(count == 1 && near(values[0], 3));
     stimix_results *results = NULL;
     OK(stimix_run, scenario, &results);
     OK(stimix_results_labels, results, "measure", &labels, &count);

@@ -111,6 +111,8 @@ def test_a_sweep_follows_a_parameter_that_only_a_measure_uses():
     done = stimix("sweep", scenario(steady(sweep=sweep)), "-o", "sweep.h5", "--threads", 1)
     assert "nothing that is measured" not in done.stderr
     close(load("sweep.h5")["outputs"], [[1425 * seen, 1425 * seen, 250, seen / 2] for seen in (0.1, 0.2, 0.3)])
+    stimix("report", "sweep.h5")
+    assert "Cases seen" in Path("sweep.html").read_text().split("<pre")[0]
 
 
 @pytest.mark.parametrize("measure, likelihood, data, estimate", [
@@ -119,7 +121,9 @@ def test_a_sweep_follows_a_parameter_that_only_a_measure_uses():
 def test_a_fit_to_a_named_measure(measure, likelihood, data, estimate):
     target = {"measure": measure, "likelihood": likelihood, "data": data}
     path = scenario(steady(fit={"vary": {"seen": {"min": 0.01, "max": 1}}, "targets": {"t": target}}))
-    assert column(rows("fit", path), "estimate")[0] == pytest.approx(estimate, rel=1e-4)
+    assert column(rows("fit", path, "--results", "fit.h5"), "estimate")[0] == pytest.approx(estimate, rel=1e-4)
+    stimix("report", "fit.h5")
+    assert {"found": "t: found", "cases": "t: Cases seen"}[measure] in figures("fit.html")
 
 
 def test_triggers_are_recorded_where_they_start():

@@ -136,6 +136,8 @@ def test_threshold_sweep_and_fit_vary_a_repeated_parameter():
     path = scenario(settings)
     crossings = rows("threshold", path, "fitness_r", "--between", "0.2,3")
     assert column(crossings, "value") == pytest.approx([0.5, 0.25])
+    own = scenario(merged(settings, {"arms": {"own": {"parameters": {"fitness_r": 2}}}}), "own.cfg")
+    assert len(rows("threshold", own, "fitness_r", "--between", "0.2,3")) == 3
     assert "not varied there" not in stimix("sweep", path, "-o", "sweep.h5").stderr
     np.testing.assert_allclose(load("sweep.h5")["outputs"], [[2, 4], [4, 8]], rtol=1e-6)
     assert column(rows("fit", path), "estimate")[0] == pytest.approx(2, rel=1e-4)

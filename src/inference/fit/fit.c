@@ -31,10 +31,9 @@ static void record_observations(Context *ctx, const Objective *objective, FitRes
     result->observed_upper = NEW(ctx, double, count);
     for (size_t i = 0; i < count; i++) {
         const Observation *observation = &fit->observations[i];
-        size_t measure = fit->experiment.probes[observation->probe].measure;
         names_add(ctx, &result->observations, observation->label);
         names_add(ctx, &result->targets, observation->target);
-        names_add(ctx, &result->measures, measure == MEASURE_R0 ? "r0" : MEASURES[measure].name);
+        names_add(ctx, &result->measures, fit->experiment.probes[observation->probe].name);
         Interval interval = observed_interval(observation);
         result->observed[i] =
             observation->likelihood == MATCH ? objective->results[observation->probe + 1] : observation->observed;

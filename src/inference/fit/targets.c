@@ -176,7 +176,8 @@ static bool read_data(Context *ctx, Fit *fit, const Setting *target, Probe probe
         return false;
     if (chosen == BINOMIAL && (probe.measure == MEASURE_R0 || !MEASURES[probe.measure].is_mean))
         return refuse(ctx, target->origin,
-                      "a binomial target needs a proportion: prevalence, incidence or vaccinated; for a count use "
+                      "a binomial target needs a proportion: prevalence, incidence, vaccinated or a measure with "
+                      "'per'; for a count use "
                       "\"poisson\" with n = 1");
     Row *rows = NEW(ctx, Row, sheet.csv->rows);
     size_t count = 0;

@@ -35,10 +35,7 @@ static bool read_output(Context *ctx, const Setting *group, Sweep *sweep) {
     bool integrated = time || experiment->study->models[probe.arm]->layout.ageing == AGEING_COHORT;
     sweep->draws.accuracy[sweep->draws.outputs.count] = integrated ? RUN_ACCURACY : STEADY_ACCURACY;
     names_add(ctx, &sweep->draws.outputs, group->name);
-    names_add(ctx, &sweep->draws.measures,
-              reduces                       ? "reduction"
-              : probe.measure == MEASURE_R0 ? "r0"
-                                            : MEASURES[probe.measure].name);
+    names_add(ctx, &sweep->draws.measures, reduces ? "reduction" : probe.name);
     APPEND(ctx, experiment->probes, experiment->probe_count, probe);
     probe.arm = scenario->arms[probe.arm].compare_to;
     if (reduces) APPEND(ctx, experiment->probes, experiment->probe_count, probe);
