@@ -305,8 +305,8 @@ class Oracle:
             y[:] = self.arrivals(now, y, self.width * now.entry() if self.open else 1)[0]
             y *= 1 if self.open else ratio(self.cell_size, y.sum((0, 1)))
         routine = self.having("at_age", "at_entry")
-        due = routine * bool(shifts) + [name for name in self.having("from", "vaccine") if name not in routine + self.having(
-            "on", "doses", "end", "lasts")]
+        lasting = routine + self.having("on", "doses", "end", "lasts")
+        due = routine * bool(shifts) + [name for name in self.having("from", "vaccine") if name not in lasting]
         while True:
             for name in self.waiting(time):
                 if self.excess(name, self.moment(time, time, packed)) > 0:

@@ -18,7 +18,7 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```$", page.read_text(), re.M | re.S)
 
 
-def shell(script, **environment):
+def shell(script, quiet=False, **environment):
     for name in "configs", "scenarios", "examples", "include":
         shutil.copytree(ROOT / name, name, dirs_exist_ok=True)
     if not os.path.exists("build"):
@@ -38,6 +38,7 @@ def shell(script, **environment):
         timeout=200,
     )
     assert done.returncode == 0, done.stderr
+    assert not (quiet and done.stderr), done.stderr
     return done.stdout
 
 
@@ -46,7 +47,8 @@ def test_a_pages_commands_run_and_print_what_it_shows(page):
     for _, name, text in blocks(page):
         if name:
             write(name, text)
-    printed = shell(BEFORE.get(page, "") + "".join(text for kind, _, text in blocks(page) if kind == "sh"))
+    script = BEFORE.get(page, "") + "".join(text for kind, _, text in blocks(page) if kind == "sh")
+    printed = shell(script, quiet=page.name == "recipes.md" or page.parent.name == "gallery")
     for kind, _, text in blocks(page):
         assert kind != "text" or text in printed
 
