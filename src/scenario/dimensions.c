@@ -153,6 +153,13 @@ const char *axes_describe(Context *ctx, const Dimensions *dimensions, Axes axes,
     return text.length ? text.chars : "everyone";
 }
 
+const char *axes_as_moves(Context *ctx, const char *described) {
+    const char *partner = strstr(described, "partner_");
+    return partner
+               ? string_format(ctx, "%.*sto_%s", (int)(partner - described), described, partner + strlen("partner_"))
+               : described;
+}
+
 size_t stratum_level(const Dimensions *dimensions, size_t stratum, size_t dimension) {
     for (size_t d = dimensions->count - 1; d > dimension; d--) stratum /= dimensions->of[d].levels.count;
     return stratum % dimensions->of[dimension].levels.count;

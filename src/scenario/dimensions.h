@@ -46,6 +46,8 @@ size_t axes_size(const Dimensions *dimensions, Axes axes);
 void axes_strides(const Dimensions *dimensions, Axes axes, size_t *strides);
 // "sex=male, age=15-19" for an entry of such an array.
 const char *axes_describe(Context *ctx, const Dimensions *dimensions, Axes axes, size_t entry);
+// Such a description with to_ for partner_, as a table of moves is written.
+const char *axes_as_moves(Context *ctx, const char *described);
 size_t stratum_level(const Dimensions *dimensions, size_t stratum, size_t dimension);
 
 // The ages from `from` up to, but not including, `to`, which may be infinite.

@@ -23,6 +23,8 @@ typedef struct {
     Setting **entries; // by time, then by the axes
     Setting *by;
     size_t foreign_rows, foreign_row, foreign_axis;
+    size_t moved;  // the dimension that has a column to_NAME, or NONE
+    bool same_sex; // the scenario has such partnerships
 } Reader;
 
 static size_t band_of(const Reader *reader, const Dimension *dimension, size_t row, const char *cell) {
@@ -83,13 +85,23 @@ static bool read_times(Reader *reader) {
 
 static const char *combination(const Reader *reader, size_t place) {
     const char *levels = axes_describe(reader->ctx, reader->dimensions, reader->axes, place % reader->size);
+    if (reader->moved != NONE) levels = axes_as_moves(reader->ctx, levels);
     return reader->times ? string_format(reader->ctx, "%s at time %.10g", levels, reader->times[place / reader->size])
                          : levels;
+}
+
+// Whether an entry has the same level of a dimension on both its axes.
+static bool is_diagonal(const Reader *reader, size_t dimension, size_t place) {
+    if (dimension == NONE || !reader->strides[dimension] || !reader->strides[MAX_DIMENSIONS + dimension]) return false;
+    size_t levels = reader->dimensions->of[dimension].levels.count;
+    return place / reader->strides[dimension] % levels == place / reader->strides[MAX_DIMENSIONS + dimension] % levels;
 }
 
 static Setting *read_entry(const Reader *reader, size_t row, size_t place) {
     const char *cell = csv_cell(reader->csv, row, reader->value_column);
     Origin origin = csv_origin(reader->csv, row);
+    if (csv_is_missing(cell) && is_diagonal(reader, reader->moved, place))
+        return setting_new_number(reader->ctx, NULL, 0, origin);
     if (csv_is_missing(cell)) {
         refuse(reader->ctx, origin, "the value for %s is %s; give a number", combination(reader, place),
                cell[0] ? cell : "empty");
@@ -131,12 +143,6 @@ static bool read_row(Reader *reader, size_t row) {
     return reader->entries[place] != NULL;
 }
 
-static bool is_same_sex_pair(const Reader *reader, size_t place) {
-    size_t sex = reader->dimensions->sex;
-    if (sex == NONE || !reader->strides[sex] || !reader->strides[MAX_DIMENSIONS + sex]) return false;
-    return place / reader->strides[sex] % 2 == place / reader->strides[MAX_DIMENSIONS + sex] % 2;
-}
-
 static bool check_complete(Reader *reader) {
     Context *ctx = reader->ctx;
     const char *foreign = "";
@@ -148,12 +154,17 @@ static bool check_complete(Reader *reader) {
                                 names_advice(ctx, dimension->levels, cell));
     }
     for (size_t place = 0; place < reader->size * reader->time_count; place++) {
-        if (!reader->entries[place] && is_same_sex_pair(reader, place))
+        bool same_sex = is_diagonal(reader, reader->dimensions->sex, place);
+        bool unread = (same_sex && !reader->same_sex) || is_diagonal(reader, reader->moved, place);
+        if (!reader->entries[place] && unread)
             reader->entries[place] = setting_new_number(ctx, NULL, 0, csv_header_origin(reader->csv));
         if (!reader->entries[place])
             return refuse(ctx,
                           foreign[0] ? csv_origin(reader->csv, reader->foreign_row) : csv_header_origin(reader->csv),
-                          "the row for %s is missing; %s", combination(reader, place), foreign[0] ? foreign : "add it");
+                          "the row for %s is missing; %s", combination(reader, place),
+                          foreign[0] ? foreign
+                          : same_sex ? "add it, since the scenario has 'same_sex' partnerships"
+                                     : "add it");
     }
     if (foreign[0])
         warn(ctx, csv_origin(reader->csv, reader->foreign_row),
@@ -215,6 +226,7 @@ static bool find_columns(Reader *reader, const Setting *group) {
         reader->column_of[axis] = csv_column(reader->csv, expected.of[entry]);
         if (reader->column_of[axis] == NONE) continue;
         reader->axes |= AXIS(axis);
+        if (entry >= 2 * reader->dimensions->count) reader->moved = axis - MAX_DIMENSIONS;
         setting_put(ctx, reader->by, setting_new_text(ctx, NULL, expected.of[entry], group->origin));
     }
     axes_strides(reader->dimensions, reader->axes, reader->strides);
@@ -224,8 +236,8 @@ static bool find_columns(Reader *reader, const Setting *group) {
            (reader->time_column != NONE || setting_forbid(ctx, group, "interpolate", "the CSV has no 'time' column"));
 }
 
-static Setting *read_table(Context *ctx, const Dimensions *dimensions, const Setting *group) {
-    Reader reader = {.ctx = ctx, .dimensions = dimensions};
+static Setting *read_table(Context *ctx, const Dimensions *dimensions, const Setting *group, bool same_sex) {
+    Reader reader = {.ctx = ctx, .dimensions = dimensions, .moved = NONE, .same_sex = same_sex};
     if (!find_columns(&reader, group) || !read_times(&reader)) return NULL;
     double needed = (double)reader.size * (double)reader.time_count;
     if (needed > 1e6 + 4 * (double)reader.csv->rows) {
@@ -248,12 +260,13 @@ static Setting *with_contents(Context *ctx, const Setting *setting) {
     return copy;
 }
 
-Setting *csv_tables_inline(Context *ctx, const Dimensions *dimensions, Setting *setting, const Field *field) {
+static Setting *inline_within(Context *ctx, const Dimensions *dimensions, Setting *setting, const Field *field,
+                              bool same_sex) {
     if (!setting_usable(setting)) return setting;
     if (field->kind == FIELD_DATA_FILE) return setting->contents ? setting : with_contents(ctx, setting);
     bool is_value = field->kind == FIELD_VALUE || field->kind == FIELD_VALUES;
     if (is_value && setting_get(setting, "csv")) {
-        Setting *table = read_table(ctx, dimensions, setting);
+        Setting *table = read_table(ctx, dimensions, setting, same_sex);
         if (!table) table = setting_new(ctx, SETTING_BROKEN, NULL, setting->origin);
         table->name = setting->name;
         return table;
@@ -262,11 +275,23 @@ Setting *csv_tables_inline(Context *ctx, const Dimensions *dimensions, Setting *
     for (size_t i = 0; i < setting->count; i++) {
         Setting *item = setting->items[i];
         const Field *inner = is_value || !item->name ? field : schema_inside(field, item->name);
-        Setting *inlined = csv_tables_inline(ctx, dimensions, item, inner);
+        Setting *inlined = inline_within(ctx, dimensions, item, inner, same_sex);
         if (inlined != item && result == setting) result = setting_copy(ctx, setting);
         if (inlined != item) result->items[i] = inlined;
     }
     return result;
+}
+
+// In any arm, since a table may reach any of them through a parameter.
+static bool has_same_sex(const Setting *setting) {
+    bool found =
+        setting->kind == SETTING_FLAG && setting->number > 0 && setting->name && !strcmp(setting->name, "same_sex");
+    for (size_t i = 0; !found && i < setting->count; i++) found = has_same_sex(setting->items[i]);
+    return found;
+}
+
+Setting *csv_tables_inline(Context *ctx, const Dimensions *dimensions, Setting *setting, const Field *field) {
+    return inline_within(ctx, dimensions, setting, field, setting && has_same_sex(setting));
 }
 
 const Csv *csv_of_group(Context *ctx, const Setting *group, Names expected) {
