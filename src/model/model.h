@@ -115,6 +115,7 @@ typedef struct {
     Node start;      // with `when`, the earliest
     Node when;       // above 0 while the condition holds; NODE_BROKEN for none
     size_t watched;  // the infection that `when` reads, or NONE
+    size_t follows;  // the infection that `share` reads, through `when` or the coverage; or NONE
     Node began;      // the start; with `when`, a given step that is infinite until the run finds the instant
     Node lasts;      // NODE_BROKEN for none
     Node end, ramp, gate;

@@ -38,8 +38,24 @@ static size_t *find_readers(Builder *builder) {
     return reads;
 }
 
+// A dose reaches the people of every infection, and a pulse those of one.
+static void separate_intervention(Builder *builder, Intervention *each, size_t read) {
+    Names names = builder->model->infection_names;
+    each->follows = read == SEVERAL ? NONE : read;
+    if (names.count < 2 || read == NONE || each->watched == SEVERAL) return;
+    if (read == SEVERAL)
+        refuse_coupling(
+            builder, each->setting->origin,
+            string_format(builder->ctx, "the intervention '%s' reads the state of several infections", each->name));
+    else if (is_dose(each->kind) || (each->kind == COMPARTMENT_PULSE && each->target != read))
+        refuse_coupling(builder, each->setting->origin,
+                        string_format(builder->ctx, "the intervention '%s' follows the state of '%s' and %s",
+                                      each->name, names.of[read],
+                                      is_dose(each->kind) ? "decides who is vaccinated" : "acts on another infection"));
+}
+
 void separate_infections(Builder *builder) {
-    enum { SHARED_ROLES = ROLE_MIXING | ROLE_MOVEMENT | ROLE_VACCINE | ROLE_DELIVERY };
+    enum { SHARED_ROLES = ROLE_MIXING | ROLE_MOVEMENT | ROLE_VACCINE };
     Context *ctx = builder->ctx;
     Model *model = builder->model;
     Names names = model->infection_names;
@@ -57,6 +73,8 @@ void separate_infections(Builder *builder) {
         else
             use->infection = read;
     }
+    for (size_t i = 0; i < model->intervention_count; i++)
+        separate_intervention(builder, &model->interventions[i], reads[model->interventions[i].share]);
     for (NamedMeasure *each = model->measures; each != PAST(model->measures, model->measure_names.count); each++) {
         size_t read = joined(reads[each->count], reads[each->per]);
         if (read == SEVERAL && reads[each->count] != SEVERAL && reads[each->per] != SEVERAL)
