@@ -58,7 +58,12 @@ static Flow read_whole(Builder *builder, const Infection *infection, const Setti
     flow.infects = flow.transmits || (infects && infects->number > 0);
     if (flow.transmits && setting_usable(infects) && infects->number == 0)
         refuse(ctx, infects->origin, "a flow with 'transmission' always counts in incidence; remove 'infects'");
-    if (!from && (!to || flow.transmits || move || !setting_get(group, "people")))
+    if (!from && to && !flow.transmits && !move && !setting_get(group, "people"))
+        refuse(ctx, group->origin,
+               "'%s' needs 'from', such as from = \"S\"; or, for arrivals from outside the population, 'people' a year "
+               "in place of a rate",
+               group->name);
+    else if (!from && (!to || flow.transmits || move))
         setting_require(ctx, group, "from", "\"S\"");
     else if (!to && (flow.transmits || move))
         setting_require(ctx, group, "to",

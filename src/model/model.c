@@ -18,7 +18,8 @@ Node build_use(Builder *builder, Node node, Origin origin, Purpose purpose) {
         refuse(builder->ctx, origin, "%s cannot vary by partner_%s; %s", purpose.label,
                axis_dimension(model->dimensions, (size_t)__builtin_ctz(stray))->name,
                purpose.partner_axes ? "it may name only its own dimension of the partner"
-                                    : "only a matrix, weights, an affinity or a pair_factor is about partners");
+                                    : "only a matrix, weights, an affinity or a pair_factor is about partners, and "
+                                      "only 'moves' goes by to_NAME");
         return NODE_BROKEN;
     }
     if (!may_read(compiler_step(&builder->compiler, node), purpose)) {
@@ -110,7 +111,8 @@ static void mark_used_parameters(Builder *builder) {
     for (size_t i = 0; i < model->use_count; i++) {
         const Use *use = &model->uses[i];
         used[use->node] = true;
-        modelled[use->node] |= !(use->role & (ROLE_INITIAL | ROLE_IDLE));
+        bool only_starts = use->role == ROLE_INITIAL || (use->role == ROLE_POPULATION && model->population.open);
+        modelled[use->node] |= !only_starts && use->role != ROLE_IDLE;
     }
     program_mark_inputs(model->program, used);
     program_mark_inputs(model->program, modelled);

@@ -31,9 +31,16 @@ static Node build_layout_value(Builder *builder, Node node, Origin origin, const
                label);
         return NODE_BROKEN;
     }
-    const char *advice = builder->model->population.open ? "it gives only the start: set it in an arm instead"
-                                                         : "set it in an arm instead";
-    return build_use(builder, keep_fixed(builder, node, origin, label, advice), origin,
+    if (!builder->model->population.open) {
+        node = keep_fixed(builder, node, origin, label, "set it in an arm instead");
+    } else if (compiler_step(&builder->compiler, node)->reads & READS_TIME) {
+        refuse(builder->ctx, origin,
+               "%s follows the time, but gives only the start; write its first value, and let 'entry', 'exit_rate' or "
+               "'moves' follow the time",
+               label);
+        return NODE_BROKEN;
+    }
+    return build_use(builder, node, origin,
                      (Purpose){.role = ROLE_POPULATION, .rule = RULE_NOT_NEGATIVE, .label = label});
 }
 

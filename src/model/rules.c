@@ -4,7 +4,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 static const struct {
     double least, most;
@@ -62,13 +61,17 @@ bool refuse_value(Context *ctx, const Model *model, const Values *values, const 
         text_printf(&text, " is %.10g", value);
     const Step *step = &model->program->steps[use->node];
     const char *where = axes_describe(ctx, model->dimensions, axes, entry);
-    const char *partner = use->role == ROLE_MOVEMENT ? strstr(where, "partner_") : NULL;
-    if (partner) where = string_format(ctx, "%.*sto_%s", (int)(partner - where), where, partner + strlen("partner_"));
+    if (use->role == ROLE_MOVEMENT) where = axes_as_moves(ctx, where);
     if (axes || step->live || step->reads & READS_TIME) text_printf(&text, " for %s", where);
     if ((values->clock.on || step->reads & READS_TIME) && isfinite(values->clock.time))
         text_printf(&text, " at time %.10g", values->clock.time);
     if (causes.count) text_printf(&text, ", under the intervention '%s'", names_join(ctx, causes, "' and '"));
-    return refuse(ctx, origin, "%s; %s", text.chars, RULES[use->rule].wanted);
+    bool huge = use->rule == RULE_NOT_NEGATIVE && isfinite(value) && value > 0;
+    return refuse(ctx, origin, "%s; %s", text.chars,
+                  !huge ? RULES[use->rule].wanted
+                  : step->live
+                      ? "it grows without bound, past the limit of 1e100, so check its formula or shorten the run"
+                      : "it must be within the limit of 1e100");
 }
 
 static bool check_use(Context *ctx, const Model *model, const Values *values, const Use *use) {
