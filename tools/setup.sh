@@ -19,6 +19,7 @@ build_packages=(
         "${mpi_packages[@]}" libcmocka-dev:cmocka.pc python3:python3 python3-pytest:pytest.py
         python3-pytest-xdist:xdist.py python3-numpy:numpy.py python3-scipy:scipy.py python3-h5py:h5py.py
         python3-xarray:xarray.py python3-netcdf4:netCDF4.py r-base-core:Rscript r-cran-ncdf4:ncdf4.R
+        r-cran-posterior:posterior.R
         chromium:chromium chromium-driver:chromedriver python3-selenium:selenium.py fonts-dejavu-core:fc-list
         git:git binutils:nm dpkg-dev:dpkg-shlibdeps man-db:man strace:strace locales:localedef time:/usr/bin/time
     )

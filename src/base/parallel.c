@@ -72,7 +72,7 @@ static size_t usable_cores(void) {
 }
 
 // Clusters and users limit a program's threads with OpenMP's variables, whether it uses OpenMP or not.
-static size_t threads_for(const Context *ctx, size_t tasks) {
+size_t parallel_threads(const Context *ctx, size_t tasks) {
     size_t threads = ctx->threads ? ctx->threads : count_in_environment("OMP_NUM_THREADS", usable_cores());
     size_t limits[] = {count_in_environment("OMP_THREAD_LIMIT", MAX_THREADS), MAX_THREADS, tasks};
     for (size_t i = 0; i < COUNT_OF(limits); i++)
@@ -97,7 +97,7 @@ static size_t start_threads(pthread_t *threads, size_t wanted, Queue *queue) {
 bool parallel_run(Context *ctx, Tasks tasks) {
     Queue queue = {
         .tasks = tasks, .progress = ctx->progress, .first_failed = NONE, .failure_lock = PTHREAD_MUTEX_INITIALIZER};
-    size_t threads = threads_for(ctx, tasks.count);
+    size_t threads = parallel_threads(ctx, tasks.count);
     pthread_t others[MAX_THREADS];
     size_t started = threads > 1 ? start_threads(others, threads - 1, &queue) : 0;
     if (threads) run_worker(&queue);

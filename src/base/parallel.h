@@ -16,6 +16,8 @@ typedef struct {
 // Runs the tasks on up to ctx->threads threads (0: OMP_NUM_THREADS, or else every core that it may use). On failure the
 // messages are those of the first task that failed, so they do not depend on the threads. Tasks give no warnings.
 bool parallel_run(Context *ctx, Tasks tasks);
+// The most threads that it would use for so many tasks.
+size_t parallel_threads(const Context *ctx, size_t tasks);
 // Seconds on a clock that only goes forward.
 double seconds_now(void);
 

@@ -12,6 +12,7 @@ const Option OPTIONS[OPTION_COUNT] = {
     [OPTION_BETWEEN] = {"between", "A,B", "the range to search", LISTS},
     [OPTION_MEASURE] = {"measure", "NAME",
                         "prevalence, incidence, vaccinated, people, ..., or one of the scenario's measures", ONCE},
+    [OPTION_MEAN] = {"mean", NULL, "under cohort ageing, the mean over the cycle between two shifts", ONCE},
     [OPTION_WHERE] = {"where", "D=L", "only these levels, such as sex=female or age=15-24; may be repeated", REPEATS},
     [OPTION_TIME] = {"time", "T,T", "only these output times", LISTS},
     [OPTION_PERIOD] = {"period", "YEARS", "incidence or a named measure over this long, from each time", ONCE},

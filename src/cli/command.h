@@ -12,6 +12,7 @@ typedef enum {
     OPTION_AGAINST,
     OPTION_BETWEEN,
     OPTION_MEASURE,
+    OPTION_MEAN,
     OPTION_WHERE,
     OPTION_TIME,
     OPTION_PERIOD,
@@ -65,7 +66,8 @@ typedef struct {
 // Ends in NULL.
 extern const Command *const COMMANDS[];
 extern const Command COMMAND_RUN, COMMAND_CHECK, COMMAND_EQUILIBRIUM, COMMAND_THRESHOLD, COMMAND_MIXING, COMMAND_TABLE,
-    COMMAND_COMPARE, COMMAND_FIT, COMMAND_SWEEP, COMMAND_MERGE, COMMAND_ESTIMATE, COMMAND_REPORT, COMMAND_INIT;
+    COMMAND_COMPARE, COMMAND_FIT, COMMAND_SAMPLE, COMMAND_SWEEP, COMMAND_MERGE, COMMAND_ESTIMATE, COMMAND_REPORT,
+    COMMAND_INIT;
 
 // Runs a command line, prints its messages and returns the exit status. A `silent` program prints nothing.
 int cli_main(int count, char **words, SweepRunner run_sweep, bool silent);

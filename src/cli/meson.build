@@ -7,6 +7,7 @@ command_sources += files(
   'init.c',
   'report.c',
   'run.c',
+  'sample.c',
   'steady.c',
   'summary.c',
   'sweep.c',

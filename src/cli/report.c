@@ -15,7 +15,7 @@ const Command COMMAND_REPORT = {
     1,
     1,
     TAKES(OUTPUT),
-    "charts of a run, a fit or a sweep, as one web page",
+    "charts of a run, a fit, a posterior or a sweep, as one web page",
     "Writes one HTML page that needs no network: the finding, and charts that can be saved as SVG or CSV. It goes\n"
     "beside the results, ending in .html, unless -o names another file.",
     "stimix report london_faster_care.h5",

@@ -14,8 +14,8 @@ static bool equilibrium(Context *ctx, const Arguments *arguments) {
     Names measures = measure ? names_split(ctx, measure, ',') : (Names){0};
     if (!study || !arms_choose(ctx, study, arguments->options[OPTION_ARM], false, &arms) ||
         !option_clock(ctx, arguments, &clock) ||
-        !equilibrium_write(ctx, study, arms, clock, arguments->options[OPTION_BY], measures, arguments->output,
-                           &starts))
+        !equilibrium_write(ctx, study, arms, clock, arguments->options[OPTION_BY], measures,
+                           given(arguments, OPTION_MEAN), arguments->output, &starts))
         return false;
     starts_warn(ctx, study, arms, clock, &starts);
     if (given(arguments, OPTION_TIMINGS)) {
@@ -31,7 +31,7 @@ const Command COMMAND_EQUILIBRIUM = {
     "SCENARIO",
     1,
     1,
-    READS_SCENARIO | TAKES(BY) | TAKES(AT) | TAKES(MEASURE) | TAKES(TIMINGS) | TAKES(CSV),
+    READS_SCENARIO | TAKES(BY) | TAKES(AT) | TAKES(MEASURE) | TAKES(MEAN) | TAKES(TIMINGS) | TAKES(CSV),
     "the steady state and R0, without running",
     "Prints R0 and the steady state of each arm, with no interventions. With --at they are held as they stand at that\n"
     "time, vaccination included, and r0 is the reproduction number under them. --measure adds columns.",

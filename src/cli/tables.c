@@ -1,5 +1,6 @@
 // The commands that read the results of a run.
 #include "cli/command.h"
+#include "inference/stored_draws.h"
 #include "query/query.h"
 
 static bool read_query(Context *ctx, const Arguments *arguments, const char *measure, Query *query) {
@@ -13,7 +14,25 @@ static bool read_query(Context *ctx, const Arguments *arguments, const char *mea
                                   query);
 }
 
+static bool table_of_draws(Context *ctx, const Arguments *arguments, Store *store) {
+    for (OptionId option = 0; option < OPTION_COUNT; option++)
+        if (option != OPTION_CSV && given(arguments, option))
+            return refuse(ctx, NOWHERE, "'%s' holds a %s, whose table has a row for each draw; --%s is for a run",
+                          arguments->operands.of[0], store_kind(store), OPTIONS[option].name);
+    StoredDraws draws;
+    if (!stored_draws_read(ctx, store, &draws)) return false;
+    if (!draws.converged)
+        warn(ctx, NOWHERE, "the chains in '%s' had not converged, so these draws may not be the posterior's",
+             arguments->operands.of[0]);
+    stored_draws_write_table(ctx, &draws, arguments->output);
+    return true;
+}
+
 static bool table(Context *ctx, const Arguments *arguments) {
+    Store *store = store_open(ctx, arguments->operands.of[0]);
+    if (!store) return false;
+    if (store_holds_draws(store)) return table_of_draws(ctx, arguments, store);
+    store_close(store);
     Query query;
     return read_query(ctx, arguments, "prevalence", &query) && query_write_table(ctx, &query, arguments->output);
 }
@@ -33,8 +52,9 @@ const Command COMMAND_TABLE = {
     1,
     1,
     QUERY_OPTIONS,
-    "any measure from the results of a run",
-    "Prints a measure (prevalence by default) for each arm, infection and time, over all the dimensions not in --by.",
+    "any measure from the results of a run, or the draws of a posterior or a sweep",
+    "Prints a measure (prevalence by default) for each arm, infection and time, over all the dimensions not in --by.\n"
+    "Of a posterior or a sweep it prints a row for each draw.",
     "stimix table london_faster_care.h5 --measure incidence --by sex,ethnicity --time 0,1",
     table};
 

@@ -63,7 +63,7 @@ static void add_rows(Context *ctx, const Model *model, const Start *start, const
 }
 
 bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock clock, Names by, Names measures,
-                       Output output, Starts *starts) {
+                       bool mean, Output output, Starts *starts) {
     Columns columns = {0};
     add_measure(ctx, study->models[0], "prevalence", &columns);
     add_measure(ctx, study->models[0], "incidence", &columns);
@@ -71,7 +71,11 @@ bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock c
         if (!add_measure(ctx, study->models[0], measures.of[m], &columns)) return false;
     Grouping grouping;
     if (!grouping_named(ctx, &study->scenario->dimensions, by, NOWHERE, NULL, &grouping) ||
-        !starts_find(ctx, study, arms, clock, columns.named ? START_NAMED : START_MEASURED, starts))
+        !starts_find(ctx, study, arms, clock,
+                     mean            ? START_MEAN
+                     : columns.named ? START_NAMED
+                                     : START_MEASURED,
+                     starts))
         return false;
     Table table = table_new(ctx, output);
     table_columns(&table, "arm infection");
@@ -84,9 +88,9 @@ bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock c
     table_end(&table);
     bool intervenes = false;
     for (size_t a = 0; a < arms.count; a++) intervenes |= study->models[arms.of[a]]->intervention_count > 0;
-    static const char AFTER_SHIFT[] =
-        "under cohort ageing the steady state is a cycle, and these are its values just after a shift";
-    for (size_t a = 0; a < arms.count; a++) {
+    static const char AFTER_SHIFT[] = "under cohort ageing the steady state is a cycle, and these are its values just "
+                                      "after a shift; --mean gives its mean";
+    for (size_t a = 0; !mean && a < arms.count; a++) {
         if (study->models[arms.of[a]]->layout.ageing != AGEING_COHORT) continue;
         if (output.csv) warn(ctx, NOWHERE, "%s", AFTER_SHIFT);
         output_note(ctx, output, "\nNote: %s.", AFTER_SHIFT);

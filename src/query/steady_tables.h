@@ -4,9 +4,9 @@
 
 #include "study/starts.h"
 
-// `measures` are columns beyond R0, prevalence and incidence.
+// `measures` are columns beyond R0, prevalence and incidence. `mean` is over the cycle of cohort ageing.
 bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock clock, Names by, Names measures,
-                       Output output, Starts *starts);
+                       bool mean, Output output, Starts *starts);
 
 typedef struct {
     const char *path; // of the setting

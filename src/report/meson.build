@@ -2,6 +2,7 @@ library_sources += embed.process('assets/report.css', 'assets/hover.js', 'assets
 library_sources += files(
   'charts/axis.c',
   'charts/diagram.c',
+  'charts/evidence.c',
   'charts/figure.c',
   'charts/heat.c',
   'charts/lines.c',
@@ -12,8 +13,10 @@ library_sources += files(
   'pages/finding.c',
   'pages/fit.c',
   'pages/mixing.c',
+  'pages/posterior.c',
   'pages/run.c',
   'pages/sweep.c',
+  'pages/targets.c',
   'pages/titles.c',
   'report.c',
 )

@@ -23,7 +23,7 @@ typedef struct {
 } Page;
 
 Page page_new(Context *ctx, const char *results_path, const char *kind, const char *title);
-// A paragraph outside any view, of class "lead" or "note". The text is escaped.
+// A paragraph outside any view, of class "lead", "note" or "alert". The text is escaped.
 void page_say(Page *page, const char *style, const char *format, ...) PRINTF_LIKE(3);
 void page_end(Page *page, const char *scenario, const char *version);
 

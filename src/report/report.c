@@ -8,7 +8,7 @@
 static const struct {
     const char *kind;
     bool (*add)(Page *page, Store *store);
-} PAGES[] = {{"run", run_page}, {"fit", fit_page}, {"sweep", sweep_page}};
+} PAGES[] = {{"run", run_page}, {"fit", fit_page}, {"posterior", posterior_page}, {"sweep", sweep_page}};
 
 const char *report_default_path(Context *ctx, const char *results_path) {
     const char *slash = strrchr(results_path, '/');

@@ -25,7 +25,7 @@ bool store_save(Store *store, const char *path);
 
 // Refuses a file that is truncated, not ours, or from a newer release. NULL on error.
 Store *store_open(Context *ctx, const char *path);
-// "run", "fit" or "sweep".
+// "run", "fit", "posterior" or "sweep".
 const char *store_kind(Store *store);
 bool store_has(Store *store, const char *name);
 // What is missing or has the wrong size refuses the file as damaged, and comes back as nothing or as zeros. So read

@@ -1,6 +1,7 @@
 #include "study/evaluator.h"
 
 #include "base/numbers.h"
+#include "study/cycle.h"
 
 #include <math.h>
 
@@ -11,13 +12,13 @@ typedef struct {
     Solver *solver;
     bool needs_r0, needs_state;
     bool needs_named; // at the equilibrium
-    bool needs_reached;
-    bool has_start, has_course;
+    bool needs_reached, needs_mean;
+    bool has_start, has_mean, has_course;
     uint64_t start_hash;
     double r0;
     double *state;
-    Snapshot equilibrium;
-    double *times; // rising
+    Snapshot equilibrium, mean; // just after a shift, and over the cycle
+    double *times;              // rising
     size_t time_count;
     Snapshot *course;
     double *reached, *scratch; // [time][stratum] if a probe needs it, and by stratum
@@ -54,7 +55,9 @@ static void add_need(Context *ctx, Evaluator *evaluator, const Probe *probe, siz
     found->needs_named |= !timed && probe->measure != MEASURE_R0 && MEASURES[probe->measure].per == PER_NAMED;
     found->needs_reached |= probe->measure == REACHED;
     if (timed) APPEND(ctx, found->times, found->time_count, probe->time);
-    if (probe->period > 0) APPEND(ctx, found->times, found->time_count, probe->time + probe->period);
+    found->needs_mean |=
+        !timed && probe->period > 0 && evaluator->experiment->study->models[probe->arm]->layout.ageing == AGEING_COHORT;
+    if (timed && probe->period > 0) APPEND(ctx, found->times, found->time_count, probe->time + probe->period);
 }
 
 static void prepare_case(Context *ctx, const Experiment *experiment, Case *each) {
@@ -62,6 +65,7 @@ static void prepare_case(Context *ctx, const Experiment *experiment, Case *each)
     const Instance *instance = each->solver->instance;
     each->state = NEW(ctx, double, each->needs_state ? solver_start_size(instance->model, each->infection) : 0);
     each->equilibrium = snapshot_new(ctx, instance, each->infection);
+    if (each->needs_mean) each->mean = snapshot_new(ctx, instance, each->infection);
     each->depends = experiment_dependence(ctx, experiment, each->arm, each->infection, false);
     each->course_values = NEW(ctx, double, experiment->varied_names.count);
     if (!each->time_count) return;
@@ -100,7 +104,7 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     for (size_t v = 0; own->needs_named && v < evaluator->experiment->varied_names.count; v++)
         if (own->depends[v]) hash = hash_bytes(hash, &own->course_values[v], sizeof(double));
     if (own->has_start && own->start_hash == hash) return true;
-    own->has_start = false;
+    own->has_start = own->has_mean = false;
     own->start_hash = hash;
     for (const Case *other = evaluator->cases; other != PAST(evaluator->cases, evaluator->case_count); other++) {
         if (!other->has_start || other->start_hash != hash || (own->needs_state && !other->needs_state)) continue;
@@ -143,6 +147,10 @@ static void set_values(const Evaluator *evaluator, Case *own, const double *valu
 static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, const double *values) {
     set_values(evaluator, own, values);
     if (own->needs_r0 && !update_start(ctx, evaluator, own)) return false;
+    if (own->needs_mean && !own->has_mean) {
+        own->has_mean = cycle_mean(ctx, own->solver, NO_INTERVENTIONS, own->state, &own->mean);
+        if (!own->has_mean) return false;
+    }
     if (own->time_count && !own->has_course)
         own->has_course = solver_run(ctx, own->solver, own->state,
                                      (Observer){keep_moment, own, own->times, own->time_count}, &(Course){0});
@@ -159,8 +167,12 @@ static void take_array(const Evaluator *evaluator, const Probe *probe, const Cas
     size_t strata = own->solver->instance->model->layout.strata;
     if (id == NO_MEASURE) return;
     if (isnan(probe->time)) {
-        measure_take(&MEASURES[id], &own->equilibrium, probe->item, evaluator->scratch, out);
-    } else if (id == REACHED) {
+        const Snapshot *steady = own->needs_mean && probe->period > 0 ? &own->mean : &own->equilibrium;
+        measure_take(&MEASURES[id], steady, probe->item, evaluator->scratch, out);
+        if (probe->measure == NAMED_COUNT && probe->period > 0) scale_into(out, probe->period, out, strata);
+        return;
+    }
+    if (id == REACHED) {
         copy_numbers(out, own->reached + time_index(own, probe->time) * strata, strata);
     } else {
         measure_take(&MEASURES[id], &own->course[time_index(own, probe->time + probe->period)], probe->item,
@@ -174,7 +186,7 @@ static void take_array(const Evaluator *evaluator, const Probe *probe, const Cas
 
 static bool measure_probe(Context *ctx, const Evaluator *evaluator, const Probe *probe, const Case *own,
                           bool same_as_last, double *result) {
-    Formula formula = measure_formula((MeasureId)probe->measure, probe->period > 0);
+    Formula formula = measure_formula((MeasureId)probe->measure, probe->period > 0 && !isnan(probe->time));
     Instance *instance = own->solver->instance;
     const Model *model = instance->model;
     if (!same_as_last) {

@@ -24,7 +24,7 @@ typedef struct {
     size_t infection_count;
     size_t item;      // a compartment, a flow or a named measure
     double time;      // NaN for the starting equilibrium
-    double period;    // above 0, the measure is over this many years from `time`
+    double period;    // above 0, the measure is over this many years from `time`, or of the steady cycle
     size_t reporting; // the target whose `reporting` multiplies it, or NONE
     bool unvaried;    // the arm keeps its own values
     size_t *strata;   // in the scenario's order
@@ -51,6 +51,7 @@ bool probe_read(Context *ctx, const Experiment *experiment, const Setting *group
 // Refuses a time outside the run. NaN is the starting equilibrium, where nothing has accumulated.
 bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, double time, Probe *probe);
 // After probe_set_time. Refuses a measure that has no value over a period, and a period that ends after the run.
+// Prevalence over a period of the run must then be made a named measure: see fit_integrate_prevalence.
 bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin, double period, Probe *probe);
 // The strata that both selections hold.
 void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,

@@ -190,10 +190,15 @@ bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, d
 bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin, double period, Probe *probe) {
     const Times *times = &experiment->study->scenario->times;
     probe->period = period;
-    if (probe->measure == MEASURE_R0 || measure_formula((MeasureId)probe->measure, true).top == NO_MEASURE)
-        return refuse(ctx, origin, "a period is for incidence and named measures, not %s; leave it out", probe->name);
-    if (!(period > SAME_TIME)) return refuse(ctx, origin, "the period is %g; it must be above 0", period);
-    if (isnan(probe->time)) return refuse(ctx, origin, "a period needs the 'time' at which it begins");
+    if (!(period > SAME_TIME && period <= MAX_YEAR))
+        return refuse(ctx, origin, "the period is %g; it must be above 0, and at most %g years", period, MAX_YEAR);
+    if (isnan(probe->time) && probe->measure != MEASURE_R0) return true;
+    if (probe->measure == MEASURE_R0 ||
+        (probe->measure != PREVALENCE && measure_formula((MeasureId)probe->measure, true).top == NO_MEASURE))
+        return refuse(ctx, origin,
+                      "a period is for incidence, prevalence and named measures, not %s; give a 'time', and no "
+                      "'period' or 'year'",
+                      probe->name);
     return probe->time + period <= times->end + SAME_TIME ||
            refuse(ctx, origin, "the period from %.10g to %.10g ends after the run; raise time.end", probe->time,
                   probe->time + period);

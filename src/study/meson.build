@@ -1,4 +1,5 @@
 library_sources += files(
+  'cycle.c',
   'describe.c',
   'evaluator.c',
   'experiment.c',

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/parallel.h"
+#include "study/cycle.h"
 
 bool arms_choose(Context *ctx, const Study *study, Names names, bool references, ArmChoice *choice) {
     bool *chosen = NEW(ctx, bool, study->arms);
@@ -19,6 +20,7 @@ bool arms_choose(Context *ctx, const Study *study, Names names, bool references,
 typedef struct {
     const Study *study;
     Clock clock;
+    StartNeed need;
     Start **distinct;
     uint64_t *hashes;
     size_t count;
@@ -46,8 +48,9 @@ double *start_values(Context *ctx, const Start *start, MeasureId measure, size_t
 static bool solve_start(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
     const Search *search = shared;
     Start *start = search->distinct[index];
-    bool ok = solver_equilibrium(ctx, solver_new(ctx, search->study, start->arm, start->infection), search->clock,
-                                 &start->equilibrium);
+    Solver *solver = solver_new(ctx, search->study, start->arm, start->infection);
+    bool ok = (search->need == START_MEAN ? cycle_find_mean : solver_equilibrium)(ctx, solver, search->clock,
+                                                                                  &start->equilibrium);
     progress_add(ctx, 1);
     return ok;
 }
@@ -80,7 +83,7 @@ static void add_need(Context *ctx, const Model *model, Start *start, StartNeed n
         return;
     }
     for (MeasureId id = 0; id < ARRAY_COUNT; id++)
-        if (!MEASURES[id].is_cumulative && (MEASURES[id].per != PER_NAMED || need == START_NAMED))
+        if (!MEASURES[id].is_cumulative && (MEASURES[id].per != PER_NAMED || need >= START_NAMED))
             start->measured[id] =
                 NEW(ctx, double, (measure_item_count(&MEASURES[id], model, start->infection) * model->layout.strata));
     start->scratch = NEW(ctx, double, model->layout.strata);
@@ -91,12 +94,12 @@ bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, 
     double began = seconds_now();
     size_t infections = study->infections.count;
     size_t count = arms.count * infections;
-    Search search = {study, clock, NEW(ctx, Start *, count), NEW(ctx, uint64_t, count), 0};
+    Search search = {study, clock, need, NEW(ctx, Start *, count), NEW(ctx, uint64_t, count), 0};
     starts->of = NEW(ctx, Start *, count);
     for (size_t i = 0; i < count; i++) {
         const Model *model = study->models[arms.of[i / infections]];
         starts->of[i] = start_for(ctx, &search, arms.of[i / infections], i % infections,
-                                  arms.count == 1 || need == START_NAMED || (clock.on && model->intervention_count));
+                                  arms.count == 1 || need >= START_NAMED || (clock.on && model->intervention_count));
         if (!starts->of[i]) return false;
         add_need(ctx, model, starts->of[i], need);
     }

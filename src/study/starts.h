@@ -14,7 +14,8 @@ typedef struct {
 bool arms_choose(Context *ctx, const Study *study, Names names, bool references, ArmChoice *choice);
 
 // START_NAMED is START_MEASURED with the named measures, in which arms with the same equilibrium may differ.
-typedef enum { START_R0, START_OF_RUN, START_MEASURED, START_NAMED } StartNeed;
+// START_MEAN is START_NAMED, averaged over the cycle of cohort ageing.
+typedef enum { START_R0, START_OF_RUN, START_MEASURED, START_NAMED, START_MEAN } StartNeed;
 
 typedef struct {
     size_t arm, infection; // the first that has it

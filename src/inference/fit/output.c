@@ -3,23 +3,24 @@
 #include "inference/fit/fit.h"
 
 #include <math.h>
-#include <string.h>
 
 static void write_observations(Context *ctx, const FitResult *result, Output output) {
-    for (size_t first = 0, end = 0; first < result->observations.count; first = end) {
-        size_t measure = names_find(measure_names(ctx), result->measures.of[first]);
+    const Observed *observed = &result->observed;
+    for (size_t first = 0, end = 0; first < observed->labels.count; first = end) {
+        end = observed_target_end(observed, first);
+        size_t measure = names_find(measure_names(ctx), observed->measures.of[first]);
         Show show = measure == NONE ? SHOW_NUMBER : MEASURES[measure].show;
-        output_note(ctx, output, "\nTarget %s: %s", result->targets.of[first], result->measures.of[first]);
+        output_note(ctx, output, "\nTarget %s: %s", observed->targets.of[first], observed->measures.of[first]);
         Table table = table_new(ctx, output);
         table_columns(&table, "group");
         table_column(&table, "observed", show);
         table_column(&table, "fitted", show);
         table_column(&table, "ratio", SHOW_RATIO);
-        for (; end < result->observations.count && !strcmp(result->targets.of[end], result->targets.of[first]); end++) {
-            table_text(&table, result->observations.of[end]);
-            table_number(&table, result->observed[end]);
-            table_number(&table, result->fitted[end]);
-            table_number(&table, result->observed[end] != 0 ? result->fitted[end] / result->observed[end] : NAN);
+        for (size_t i = first; i < end; i++) {
+            table_text(&table, observed->labels.of[i]);
+            table_number(&table, observed->value[i]);
+            table_number(&table, result->fitted[i]);
+            table_number(&table, observed->value[i] != 0 ? result->fitted[i] / observed->value[i] : NAN);
         }
         table_end(&table);
     }
@@ -96,20 +97,15 @@ bool fit_write_scenario(Context *ctx, const Fit *fit, const FitResult *result, c
     return file_write(ctx, path, text.chars, text.length);
 }
 
-// The file's arrays, so that writing and reading cannot drift apart.
-static const struct {
-    const char *name, *axes, *long_name;
-    size_t member;
-} ARRAYS[] = {
+static const Stored BY_PARAMETER[] = {
     {"estimate", "parameter", "maximum-likelihood estimate", offsetof(FitResult, estimate)},
     {"lower", "parameter", "lower 95% profile-likelihood limit", offsetof(FitResult, lower)},
     {"upper", "parameter", "upper 95% profile-likelihood limit", offsetof(FitResult, upper)},
     {"min", "parameter", "least value searched", offsetof(FitResult, least)},
     {"max", "parameter", "greatest value searched", offsetof(FitResult, most)},
-    {"observed", "observation", "observed value", offsetof(FitResult, observed)},
-    {"fitted", "observation", "fitted value", offsetof(FitResult, fitted)},
-    {"observed_lower", "observation", "lower 95% limit of the observation", offsetof(FitResult, observed_lower)},
-    {"observed_upper", "observation", "upper 95% limit of the observation", offsetof(FitResult, observed_upper)},
+};
+static const Stored FITTED = {"fitted", "observation", "fitted value", offsetof(FitResult, fitted)};
+static const Stored PROFILES[] = {
     {"profile_value", "parameter point", "value of the parameter", offsetof(FitResult, profile_value)},
     {"profile_log_likelihood", "parameter point", "profile log-likelihood",
      offsetof(FitResult, profile_log_likelihood)},
@@ -122,16 +118,13 @@ bool fit_write_results(Context *ctx, const FitResult *result, const char *path) 
     store_note_numbers(store, "/", "start_log_likelihood", &result->start_log_likelihood, 1);
     store_note_labels(store, "/", "notes", result->notes);
     store_put_labels(store, "parameter", result->parameters, "parameter");
-    store_put_labels(store, "observation", result->observations, "the people and the time observed");
-    store_note_labels(store, "observation", "target", result->targets);
-    store_note_labels(store, "observation", "measure", result->measures);
+    observed_put(store, &result->observed);
     double points[PROFILE_POINTS];
     for (size_t i = 0; i < PROFILE_POINTS; i++) points[i] = (double)i + 1;
     if (result->profile_value) store_put_coordinate(store, "point", points, PROFILE_POINTS, "1", "point of a profile");
-    for (size_t i = 0; i < COUNT_OF(ARRAYS); i++) {
-        const double *values = *(double *const *)((const char *)result + ARRAYS[i].member);
-        if (values) store_put_array(store, ARRAYS[i].name, ARRAYS[i].axes, values, "1", ARRAYS[i].long_name);
-    }
+    stored_put(store, BY_PARAMETER, COUNT_OF(BY_PARAMETER), result);
+    stored_put(store, &FITTED, 1, result);
+    stored_put(store, PROFILES, COUNT_OF(PROFILES), result);
     return store_save(store, path);
 }
 
@@ -140,21 +133,13 @@ bool fit_read_results(Store *store, FitResult *result) {
                           .scenario = store_text(store, "scenario"),
                           .arm = store_noted_text(store, "/", "arm"),
                           .parameters = store_labels(store, "parameter"),
-                          .observations = store_labels(store, "observation"),
-                          .targets = store_noted_labels(store, "observation", "target"),
-                          .measures = store_noted_labels(store, "observation", "measure"),
                           .notes = store_noted_labels(store, "/", "notes"),
                           .log_likelihood = store_noted_number(store, "/", "log_likelihood"),
                           .start_log_likelihood = store_noted_number(store, "/", "start_log_likelihood")};
-    for (size_t i = 0; i < COUNT_OF(ARRAYS); i++) {
-        bool profile = strchr(ARRAYS[i].axes, ' ');
-        size_t count = ARRAYS[i].axes[0] == 'o' ? result->observations.count
-                                                : result->parameters.count * (profile ? PROFILE_POINTS : 1);
-        if (!profile || store_has(store, "point"))
-            *(double **)((char *)result + ARRAYS[i].member) = store_array(store, ARRAYS[i].name, &count);
-    }
-    return store_expect(store,
-                        result->targets.count == result->observations.count &&
-                            result->measures.count == result->observations.count,
-                        "observation");
+    observed_read(store, &result->observed);
+    stored_read(store, BY_PARAMETER, COUNT_OF(BY_PARAMETER), result->parameters.count, result);
+    stored_read(store, &FITTED, 1, result->observed.labels.count, result);
+    if (store_has(store, "point"))
+        stored_read(store, PROFILES, COUNT_OF(PROFILES), result->parameters.count * PROFILE_POINTS, result);
+    return store_sound(store);
 }

@@ -14,19 +14,6 @@ void trial_copy(Trial *to, const Trial *from, size_t parameters) {
     *to = (Trial){to->point, from->loss, from->score};
 }
 
-Objective *objective_new(Context *ctx, const Fit *fit) {
-    size_t count = fit->experiment.varied_names.count;
-    Objective *objective = NEW(ctx, Objective, 1);
-    *objective = (Objective){ctx,
-                             fit,
-                             count,
-                             evaluator_new(ctx, &fit->experiment),
-                             NEW(ctx, double, count),
-                             NEW(ctx, double, fit->experiment.probe_count),
-                             NEW(ctx, double, fit->observation_count)};
-    return objective;
-}
-
 // A range over more than two orders of magnitude is searched by its logarithm.
 static bool is_wide(const Fit *fit, size_t v) { return fit->least[v] > 0 && fit->most[v] > 100 * fit->least[v]; }
 
@@ -45,58 +32,24 @@ double fit_position_of(const Fit *fit, size_t parameter, double value) {
     return is_wide(fit, parameter) ? log(value / least) / log(most / least) : (value - least) / (most - least);
 }
 
-double fit_log_likelihood(const Fit *fit, double loss) {
-    double saturated = 0;
-    for (size_t i = 0; i < fit->observation_count; i++) saturated += fit->observations[i].saturated;
-    return saturated - loss;
-}
-
-// a log(a / b) - a + b, which is 0 where they agree.
-static double divergence(double a, double b) {
-    if (a == 0) return b;
-    return b > 0 ? a * ((b - a) / a - (b > a / 2 ? log1p((b - a) / a) : log(b / a))) : INFINITY;
-}
-
-static double loss_of(const Observation *observation, double observed, double model) {
-    double n = observation->weight;
-    // No data fit a number that is infinite or not defined.
-    if (!isfinite(model) || !isfinite(observed)) return model == observed ? 0 : INFINITY;
-    switch (observation->likelihood) {
-    case BINOMIAL:
-        return model > 1 ? INFINITY : n * (divergence(observed, model) + divergence(1 - observed, 1 - model));
-    case POISSON: return n * divergence(observed, model);
-    case NORMAL: return 0.5 * pow((model - observed) / n, 2);
-    default: return observed > 0 ? pow(log(model / observed), 2) : 0;
-    }
-}
-
-static bool evaluate(Context *ctx, void *argument) {
-    Objective *objective = argument;
-    return evaluator_run(ctx, objective->evaluator, objective->values, objective->results);
-}
-
 void objective_score(Objective *objective, Trial *trial) {
     const Fit *fit = objective->fit;
     for (size_t v = 0; v < objective->count; v++) objective->values[v] = fit_value_at(fit, v, trial->point[v]);
-    trial->loss = INFINITY;
-    trial->score = 2 * IMPOSSIBLE;
-    if (objective->ctx->out_of_memory) return;
-    context_clear_messages(objective->ctx);
-    if (!context_catch(objective->ctx, evaluate, objective)) return;
+    trial->loss = objective_loss(objective);
+    if (isnan(trial->loss)) {
+        *trial = (Trial){trial->point, INFINITY, 2 * IMPOSSIBLE};
+        return;
+    }
     // Where the model gives nothing and the data do not, the likelihood is flat. The way out is to raise R0.
     double lead = 0;
-    trial->loss = 0;
     for (size_t i = 0; i < fit->observation_count; i++) {
         const Observation *observation = &fit->observations[i];
+        const Likelihood *likelihood = observation->likelihood;
         double model = objective->results[observation->probe];
-        double observed =
-            observation->likelihood == MATCH ? objective->results[observation->probe + 1] : observation->observed;
-        double loss = larger(loss_of(observation, observed, model), 0);
-        trial->loss += loss;
-        objective->residuals[i] = copysign(sqrt(2 * loss), model - observed);
+        double observed = likelihood ? observation->datum.observed : objective->results[observation->probe + 1];
         if (model == 0 && observed > 0)
             lead = larger(lead, 1 - fmin(evaluator_r0(objective->evaluator, observation->probe), 1));
-        if (observation->likelihood == BINOMIAL && model > 1) lead = larger(lead, 1 - 1 / model);
+        if (likelihood && likelihood->data == COUNTS_AMONG_N && model > 1) lead = larger(lead, 1 - 1 / model);
     }
     trial->score = (isfinite(trial->loss) ? log1p(trial->loss) : IMPOSSIBLE) + lead;
 }

@@ -10,9 +10,11 @@ typedef struct {
     const Fit *fit;
     size_t count; // of parameters
     Evaluator *evaluator;
-    double *values;    // by parameter
-    double *results;   // by probe
-    double *residuals; // by observation: their squares sum to twice the loss
+    double *values;  // by parameter
+    double *results; // by probe
+    // By observation. A residual is the model's distance from it, in standard deviations.
+    double *dispersions, *losses, *residuals;
+    Instance **instances; // by arm, where a dispersion is needed from it
 } Objective;
 
 typedef struct {
@@ -36,6 +38,12 @@ Objective *objective_new(Context *ctx, const Fit *fit);
 double fit_value_at(const Fit *fit, size_t parameter, double position);
 double fit_position_of(const Fit *fit, size_t parameter, double value);
 double fit_log_likelihood(const Fit *fit, double loss);
+// The loss at `values`. Where the model fails it is NaN, and the errors stay in the objective's context.
+double objective_loss(Objective *objective);
+// Its second half, once the evaluator has filled `results`.
+double objective_compare(Objective *objective);
+// After an infinite loss or a failure: says why as an error in `ctx`, and returns false.
+bool fit_explain_failure(Context *ctx, const Objective *objective);
 // Scores trial->point. A point at which the model fails just scores badly, and its errors stay in the context.
 void objective_score(Objective *objective, Trial *trial);
 // Improves the trial, with first steps of `step`, until the steps are below `tolerance`. `fixed` is a parameter or

@@ -1,45 +1,11 @@
 // The inputs of a sweep: a Latin hypercube, a grid, or a table of draws.
 #include "base/file.h"
+#include "inference/distribution.h"
 #include "inference/sweep/sweep.h"
 #include "scenario/compiler.h"
 #include "scenario/tables/csv_tables.h"
 
-#include <gsl/gsl_cdf.h>
 #include <math.h>
-#include <string.h>
-
-static double uniform(double p, const double *a) { return a[0] + p * (a[1] - a[0]); }
-static double normal(double p, const double *a) { return a[0] + gsl_cdf_gaussian_Pinv(p, a[1]); }
-static double lognormal(double p, const double *a) { return exp(normal(p, a)); }
-
-static double triangular(double p, const double *a) {
-    double width = a[2] - a[0];
-    return p * width < a[1] - a[0] ? a[0] + sqrt(p * width * (a[1] - a[0]))
-                                   : a[2] - sqrt((1 - p) * width * (a[2] - a[1]));
-}
-
-static double beta(double p, const double *a) { return beta_quantile(p, a[0], a[1]); }
-static double scaled_gamma(double p, const double *a) { return a[1] * gamma_quantile(p, a[0]); }
-
-static bool rising(const double *a) { return a[0] < a[1]; }
-static bool spread(const double *a) { return a[1] > 0; }
-static bool positive(const double *a) { return a[0] > 0 && a[1] > 0; }
-static bool peaked(const double *a) { return a[0] <= a[1] && a[1] <= a[2] && a[0] < a[2]; }
-
-static const struct {
-    const char *name;
-    size_t count;
-    double (*quantile)(double p, const double *arguments);
-    bool (*possible)(const double *arguments);
-    const char *wanted;
-} DISTRIBUTIONS[] = {
-    {"uniform", 2, uniform, rising, "[least, most], with least below most"},
-    {"normal", 2, normal, spread, "[mean, sd], with sd above 0"},
-    {"lognormal", 2, lognormal, spread, "[mean, sd] of the logarithm, with sd above 0"},
-    {"beta", 2, beta, positive, "two shapes, both above 0"},
-    {"gamma", 2, scaled_gamma, positive, "[shape, scale], both above 0"},
-    {"triangular", 3, triangular, peaked, "[least, mode, most], in rising order"},
-};
 
 static double *read_numbers(Context *ctx, const Setting *list) {
     double *numbers = NEW(ctx, double, setting_length(list));
@@ -51,18 +17,10 @@ static double *read_numbers(Context *ctx, const Setting *list) {
 // Turns a column of the hypercube into draws of one distribution.
 static bool apply_distribution(Context *ctx, const Setting *entry, const Draws *draws, double *column) {
     const Setting *list = entry->items[0];
-    size_t d = 0;
-    while (d < COUNT_OF(DISTRIBUTIONS) && strcmp(DISTRIBUTIONS[d].name, list->name) != 0) d++;
-    if (d == COUNT_OF(DISTRIBUTIONS))
-        return refuse(
-            ctx, list->origin,
-            "'values' is for method = \"grid\"; a Latin hypercube needs a distribution, such as uniform = [0, 1];");
-    const double *arguments = read_numbers(ctx, list);
-    if (!arguments) return false;
-    if (setting_length(list) != DISTRIBUTIONS[d].count || !DISTRIBUTIONS[d].possible(arguments))
-        return refuse(ctx, list->origin, "'%s' of '%s' takes %s", list->name, entry->name, DISTRIBUTIONS[d].wanted);
+    Distribution distribution;
+    if (!distribution_read(ctx, list, entry->name, &distribution)) return false;
     for (size_t row = 0; row < draws->count; row++, column += draws->parameters.count) {
-        *column = DISTRIBUTIONS[d].quantile(*column, arguments);
+        *column = distribution_quantile(&distribution, *column);
         if (!isfinite(*column))
             return refuse(ctx, list->origin, "'%s' of '%s' gives draws that are not finite; check its arguments",
                           list->name, entry->name);

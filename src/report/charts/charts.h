@@ -53,6 +53,8 @@ void chart_heat(Text *out, const Figure *figure, bool diverging, double least_to
 // These have one panel, and a mark for each row.
 enum { OBSERVED, FITTED, OBSERVED_LOWER, OBSERVED_UPPER, FIT_COLUMNS };
 void chart_intervals(Text *out, const Figure *figure);
+// The same, where the limits are those of a predictive interval about the fitted value.
+void chart_predictions(Text *out, const Figure *figure);
 void chart_scatter(Text *out, const Figure *figure);
 // One column, from -1 to 1.
 void chart_tornado(Text *out, const Figure *figure);

@@ -13,6 +13,7 @@ enum { PANEL_WIDTH = 400, PLOT_RIGHT = PANEL_WIDTH - 22, PLOT_HEIGHT = 200, LINE
 // Okabe and Ito's colours, which the colour-blind can tell apart, and greys.
 #define BLUE "#0072b2"
 #define VERMILION "#d55e00"
+#define PALE_VERMILION "#f6d9c4"
 #define INK "#333a42"
 #define GUIDE "#8a939e"
 #define GRID "#e4e7eb"

@@ -7,6 +7,7 @@ enum { MOST_SIDE_LABEL = 165, ROW_HEIGHT = 24, TOP_MARGIN = 10, MOST_BINS = 40 }
 #define FITTED_RING \
     "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"5\" fill=\"none\" stroke=\"" VERMILION "\" stroke-width=\"1.8\"/>"
 #define WHISKER "stroke=\"" INK "\""
+#define PREDICTIVE_BAR "stroke=\"" PALE_VERMILION "\" stroke-width=\"12\""
 #define SWATCH(colour) "<rect x=\"5\" width=\"14\" height=\"12\" fill=\"" colour "\"/>"
 
 // Labels go beside their rows, or above them if they are long.
@@ -47,12 +48,7 @@ static void finish(Text *out, const Figure *figure, Reading reading) {
     figure_end(out, figure, reading);
 }
 
-void chart_intervals(Text *out, const Figure *figure) {
-    figure_begin(out, figure, "");
-    figure_key(out, string_format(out->ctx, OBSERVED_DOT, 12.0, 6.0), "observed", NONE);
-    if (drawable(range_including(EMPTY_RANGE, figure->values + OBSERVED_UPPER, figure->rows.count, FIT_COLUMNS).low))
-        figure_key(out, "<path " WHISKER " d=\"M0 6h24\"/>", "its 95% interval", NONE);
-    figure_key(out, string_format(out->ctx, FITTED_RING, 12.0, 6.0), "fitted", NONE);
+static void draw_intervals(Text *out, const Figure *figure, const char *whisker) {
     Rows rows =
         rows_begin(out, figure, range_including((Range){0, 0}, figure->values, figure->rows.count * FIT_COLUMNS, 1));
     for (size_t row = 0; row < figure->rows.count; row++) {
@@ -61,12 +57,29 @@ void chart_intervals(Text *out, const Figure *figure) {
         draw_line(out, rows.x.from, y, rows.x.to, y, "stroke=\"" GRID "\"");
         if (drawable(values[OBSERVED_LOWER]) && drawable(values[OBSERVED_UPPER]))
             draw_line(out, scale_at(&rows.x, values[OBSERVED_LOWER]), y, scale_at(&rows.x, values[OBSERVED_UPPER]), y,
-                      WHISKER);
+                      whisker);
         if (drawable(values[OBSERVED])) text_printf(out, OBSERVED_DOT, scale_at(&rows.x, values[OBSERVED]), y);
         if (drawable(values[FITTED])) text_printf(out, FITTED_RING, scale_at(&rows.x, values[FITTED]), y);
         text_add(out, "</g>");
     }
     finish(out, figure, READ_ROW);
+}
+
+void chart_intervals(Text *out, const Figure *figure) {
+    figure_begin(out, figure, "");
+    figure_key(out, string_format(out->ctx, OBSERVED_DOT, 12.0, 6.0), "observed", NONE);
+    if (drawable(range_including(EMPTY_RANGE, figure->values + OBSERVED_UPPER, figure->rows.count, FIT_COLUMNS).low))
+        figure_key(out, "<path " WHISKER " d=\"M0 6h24\"/>", "its 95% interval", NONE);
+    figure_key(out, string_format(out->ctx, FITTED_RING, 12.0, 6.0), "fitted", NONE);
+    draw_intervals(out, figure, WHISKER);
+}
+
+void chart_predictions(Text *out, const Figure *figure) {
+    figure_begin(out, figure, "");
+    figure_key(out, string_format(out->ctx, OBSERVED_DOT, 12.0, 6.0), "observed", NONE);
+    figure_key(out, string_format(out->ctx, FITTED_RING, 12.0, 6.0), "predicted", NONE);
+    figure_key(out, "<path " PREDICTIVE_BAR " d=\"M0 6h24\"/>", "95% predictive interval", NONE);
+    draw_intervals(out, figure, PREDICTIVE_BAR);
 }
 
 void chart_scatter(Text *out, const Figure *figure) {

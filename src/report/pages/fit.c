@@ -1,11 +1,10 @@
 // The page of a fit: the estimates, observed against fitted, and the profiles.
 #include "inference/fit/fit.h"
-#include "report/pages/pages.h"
+#include "report/pages/targets.h"
 
 #include <math.h>
-#include <string.h>
 
-enum { MOST_INTERVALS = 60, MOST_POINTS = 2000, MOST_NOTES = 40 };
+enum { MOST_NOTES = 40 };
 // Half the 95th centile of chi-squared with one degree of freedom.
 #define LIMIT_DROP 1.920729
 
@@ -29,48 +28,6 @@ static void add_estimates(Page *page, const FitResult *fit) {
         for (size_t i = 0; i < fit->notes.count && i < MOST_NOTES; i++)
             text_printf(&page->view, "<li>%s</li>", escaped(ctx, fit->notes.of[i]));
         text_add(&page->view, "</ul>");
-        view_end(page);
-    }
-    section_end(page);
-}
-
-// Up to `most` of the `count` observations from `first` on.
-static Figure describe_target(Context *ctx, const FitResult *fit, Names titles, size_t first, size_t count,
-                              size_t most) {
-    static const char *const columns[FIT_COLUMNS] = {"observed", "fitted", "observed_lower", "observed_upper"};
-    const double *sources[FIT_COLUMNS] = {fit->observed, fit->fitted, fit->observed_lower, fit->observed_upper};
-    Sample sample = sample_evenly(ctx, count, most);
-    double *values = NEW(ctx, double, (sample.count * FIT_COLUMNS));
-    Names labels = {0};
-    for (size_t i = 0; i < sample.count; i++) {
-        names_add(ctx, &labels, fit->observations.of[first + sample.of[i]]);
-        for (size_t c = 0; c < FIT_COLUMNS; c++) values[i * FIT_COLUMNS + c] = sources[c][first + sample.of[i]];
-    }
-    const char *measure = fit->measures.of[first];
-    Unit unit = unit_of(measure);
-    Figure figure = {string_format(ctx, "%s: %s", fit->targets.of[first], titles.of[first]),
-                     sample.count < count
-                         ? string_format(ctx, "Thinned to %zu of the %zu observations.", sample.count, count)
-                         : string_format(ctx, "%s.", counted(ctx, count, "observation", "observations")),
-                     .rows = side_of("observation", labels),
-                     .columns = {.count = FIT_COLUMNS, .labels = columns},
-                     .values = values,
-                     .unit = unit,
-                     .across = unit.words[0] ? unit.words : measure};
-    add_row(ctx, &figure.about, NAMES("target", fit->targets.of[first], "measure", measure));
-    return figure;
-}
-
-static void add_targets(Page *page, const FitResult *fit, Names titles) {
-    section_begin(page, "Observed and fitted", 80);
-    for (size_t first = 0, end = 0; first < fit->observations.count; first = end) {
-        while (end < fit->observations.count && !strcmp(fit->targets.of[end], fit->targets.of[first])) end++;
-        if (!view_begin(page)) continue;
-        Figure figure = describe_target(page->ctx, fit, titles, first, end - first, MOST_INTERVALS);
-        chart_intervals(&page->view, &figure);
-        figure = describe_target(page->ctx, fit, titles, first, end - first, MOST_POINTS);
-        figure.title = string_format(page->ctx, "%s, fitted against observed", figure.title);
-        if (end - first > 1) chart_scatter(&page->view, &figure);
         view_end(page);
     }
     section_end(page);
@@ -111,11 +68,13 @@ bool fit_page(Page *page, Store *store) {
     if (!fit_read_results(store, &fit)) return false;
     page_say(page, "lead", "%s fitted to %s%s%s. The log-likelihood is %s, against %s for the scenario's own values.",
              counted(ctx, fit.parameters.count, "parameter", "parameters"),
-             counted(ctx, fit.observations.count, "observation", "observations"), fit.arm[0] ? " in the arm " : "",
+             counted(ctx, fit.observed.labels.count, "observation", "observations"), fit.arm[0] ? " in the arm " : "",
              fit.arm, readable(ctx, fit.log_likelihood, SHOW_NUMBER),
              readable(ctx, fit.start_log_likelihood, SHOW_NUMBER));
     add_estimates(page, &fit);
-    add_targets(page, &fit, measure_titles(ctx, store, fit.measures));
+    section_begin(page, "Observed and fitted", 80);
+    add_targets(page, store, &fit.observed, (Expected){.middle = fit.fitted});
+    section_end(page);
     section_begin(page, "Profiles", 100);
     if (!fit.profile_value) page_say(page, "note", "Fit with --profile to get profiles and 95%% limits.");
     text_add(&page->html, "<div class=\"gallery\">");

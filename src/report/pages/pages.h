@@ -8,6 +8,7 @@
 
 bool run_page(Page *page, Store *store);
 bool fit_page(Page *page, Store *store);
+bool posterior_page(Page *page, Store *store);
 bool sweep_page(Page *page, Store *store);
 
 // The sections of a run.
