@@ -45,6 +45,12 @@ static bool meets_a_shift(const Model *model, double start, double end) {
     return first + width * fmax(ceil((start - first - SAME_TIME) / width), 0) < end - SAME_TIME;
 }
 
+static bool doses_only_entrants(const Layout *layout, const Intervention *dose) {
+    for (size_t cell = 0; cell < layout->sides * layout->cells; cell++)
+        if (dose->cells[cell] && cell % layout->cells >= layout->others) return false;
+    return true;
+}
+
 static const char *why_no_effect(Context *ctx, const Instance *instance, const Intervention *intervention) {
     const Model *model = instance->model;
     const Times *times = &model->scenario->times;
@@ -61,6 +67,8 @@ static const char *why_no_effect(Context *ctx, const Instance *instance, const I
     if (intervention->kind == CHANGE_PARAMETER && !model->parameters[intervention->target].modelled)
         return string_format(ctx, "nothing in the run uses the parameter '%s'",
                              model->parameter_names.of[intervention->target]);
+    if (routine && !intervention->eligible[UNVACCINATED] && doses_only_entrants(&model->layout, intervention))
+        return "entrants are all unvaccinated, and 'eligible' leaves those out";
     if (routine && model->layout.ageing == AGEING_COHORT && !meets_a_shift(model, start, end))
         return "no cohort moves up while it lasts";
     if (routine && !model->layout.age_edges && !model->population.open &&

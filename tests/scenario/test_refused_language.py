@@ -119,3 +119,8 @@ def test_same_sex_rows_may_be_left_out_only_without_same_sex_partners():
     assert stimix("check", written(parts)).stderr == ""
     parts.append({"arms": {"men": {"mixing": {"same_sex": True}}}})
     assert "sex=m, partner_sex=m is missing; add it, since" in refusal("check", written(parts))
+
+
+def test_a_booster_for_entrants_gets_a_warning():
+    booster = act(vaccine="v", at_entry=True, eligible="protected")
+    assert "entrants are all unvaccinated" in stimix("check", written([VACCINE, booster])).stderr
