@@ -214,6 +214,13 @@ bool model_has_triggers(const Model *model) {
     return false;
 }
 
+bool model_changes_follow(const Model *model, size_t infection) {
+    for (size_t i = 0; i < model->intervention_count; i++)
+        if (model->interventions[i].kind == CHANGE_PARAMETER && model->interventions[i].follows == infection)
+            return true;
+    return false;
+}
+
 bool model_has_unprotected(const Model *model, size_t side) {
     for (const Vaccine *vaccine = model->vaccines; vaccine != PAST(model->vaccines, model->vaccine_names.count);
          vaccine++)

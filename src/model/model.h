@@ -227,6 +227,8 @@ size_t other_stride(const Model *model, size_t dimension);
 // Whether a value was written as this plain number.
 bool model_is_always(const Model *model, Node node, double value);
 bool model_has_triggers(const Model *model);
+// Whether some change to a parameter follows that infection's state, so that only its run knows who is reached.
+bool model_changes_follow(const Model *model, size_t infection);
 // Whether some vaccinated people of a side are, or become, unprotected.
 bool model_has_unprotected(const Model *model, size_t side);
 size_t model_statuses(const Model *model, size_t side);

@@ -41,12 +41,14 @@ static void population(const Snapshot *snapshot, UNUSED size_t item, double *out
     for (size_t s = 0; s < strata_of(snapshot); s++) out[s] = 1;
 }
 
+// It leaves out the changes that follow another infection. An arm's value is the largest over its infections.
 static void reached(const Snapshot *snapshot, UNUSED size_t item, double *out) {
     const Instance *instance = snapshot->instance;
     const Model *model = instance->model;
     for (const Intervention *change = model->interventions;
          change != PAST(model->interventions, model->intervention_count); change++) {
-        if (change->kind != CHANGE_PARAMETER) continue;
+        if (change->kind != CHANGE_PARAMETER || (change->follows != NONE && change->follows != snapshot->infection))
+            continue;
         instance_by_stratum(instance, change->share, instance->scratch);
         for (size_t s = 0; s < strata_of(snapshot); s++) out[s] = larger(out[s], instance->scratch[s]);
     }

@@ -80,6 +80,11 @@ static void prepare_case(Context *ctx, const Experiment *experiment, Case *each)
     for (size_t t = 0; t < distinct; t++) each->course[t] = snapshot_new(ctx, instance, each->infection);
 }
 
+static bool also_reaches(const Experiment *experiment, const Probe *probe, size_t infection) {
+    return probe->measure == REACHED && !isnan(probe->time) &&
+           model_changes_follow(experiment->study->models[probe->arm], infection);
+}
+
 Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
     size_t strata = experiment->study->scenario->dimensions.strata;
     Evaluator *evaluator = NEW(ctx, Evaluator, 1);
@@ -89,8 +94,11 @@ Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
                              .top = NEW(ctx, double, strata),
                              .reporting = NEW(ctx, double, strata),
                              .bottom = NEW(ctx, double, strata)};
-    for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++)
+    for (const Probe *probe = experiment->probes; probe != PAST(experiment->probes, experiment->probe_count); probe++) {
         for (size_t i = 0; i < probe->infection_count; i++) add_need(ctx, evaluator, probe, probe->infections[i]);
+        for (size_t i = 0; i < experiment->study->infections.count; i++)
+            if (also_reaches(experiment, probe, i)) add_need(ctx, evaluator, probe, i);
+    }
     for (size_t c = 0; c < evaluator->case_count; c++) prepare_case(ctx, experiment, &evaluator->cases[c]);
     return evaluator;
 }
@@ -174,6 +182,12 @@ static void take_array(const Evaluator *evaluator, const Probe *probe, const Cas
     }
     if (id == REACHED) {
         copy_numbers(out, own->reached + time_index(own, probe->time) * strata, strata);
+        for (size_t i = 0; i < evaluator->experiment->study->infections.count; i++) {
+            if (!also_reaches(evaluator->experiment, probe, i)) continue;
+            const Case *other = find_case(evaluator, probe, i);
+            const double *reached = other->reached + time_index(other, probe->time) * strata;
+            for (size_t s = 0; s < strata; s++) out[s] = larger(out[s], reached[s]);
+        }
     } else {
         measure_take(&MEASURES[id], &own->course[time_index(own, probe->time + probe->period)], probe->item,
                      evaluator->scratch, out);

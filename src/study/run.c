@@ -36,6 +36,7 @@ typedef struct {
     Results *results;
     Course *courses;  // by task
     double **started; // by task: as in its last snapshot
+    double **reached; // by task, as [time][stratum]: for a later infection that some change follows, or else NULL
 } Job;
 
 typedef struct {
@@ -43,7 +44,7 @@ typedef struct {
     const Results *results;
     size_t arm; // among the results
     size_t first_item[PER_COUNT];
-    double *scratch, *started;
+    double *scratch, *started, *reached;
 } Recorder;
 
 static void record(void *user, size_t time, const Snapshot *snapshot) {
@@ -61,6 +62,9 @@ static void record(void *user, size_t time, const Snapshot *snapshot) {
                              results->data[id] +
                                  ((block + item) * results->time_count + time) * results->dimensions.strata);
     }
+    if (recorder->reached)
+        measure_take(&MEASURES[REACHED], snapshot, 0, recorder->scratch,
+                     recorder->reached + time * results->dimensions.strata);
     copy_numbers(recorder->started, snapshot->started, model->intervention_count);
     progress_add(recorder->ctx, 1);
 }
@@ -69,8 +73,12 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t in
     Job *job = shared;
     const Results *results = job->results;
     size_t infection = index % job->study->infections.count;
-    Recorder recorder = {ctx, results, index / job->study->infections.count,
-                         .scratch = NEW(ctx, double, results->dimensions.strata), .started = job->started[index]};
+    Recorder recorder = {ctx,
+                         results,
+                         index / job->study->infections.count,
+                         .scratch = NEW(ctx, double, results->dimensions.strata),
+                         .started = job->started[index],
+                         .reached = job->reached[index]};
     const Model *model = job->study->models[job->arms.of[recorder.arm]];
     recorder.first_item[PER_INFECTION] = infection;
     for (size_t i = 0; i < infection; i++) {
@@ -115,8 +123,19 @@ static void make_room(Context *ctx, Job *job) {
     }
     size_t infections = job->study->infections.count;
     job->started = NEW(ctx, double *, (job->arms.count * infections));
-    for (size_t task = 0; task < job->arms.count * infections; task++)
-        job->started[task] = NEW(ctx, double, job->study->models[job->arms.of[task / infections]]->intervention_count);
+    job->reached = NEW(ctx, double *, (job->arms.count * infections));
+    for (size_t task = 0; task < job->arms.count * infections; task++) {
+        const Model *model = job->study->models[job->arms.of[task / infections]];
+        job->started[task] = NEW(ctx, double, model->intervention_count);
+        if (task % infections && model_changes_follow(model, task % infections))
+            job->reached[task] = NEW(ctx, double, (results->time_count * results->dimensions.strata));
+    }
+}
+
+static void gather_reached(const Job *job, size_t task) {
+    size_t count = job->results->time_count * job->results->dimensions.strata;
+    double *reached = job->results->data[REACHED] + task / job->study->infections.count * count;
+    for (size_t i = 0; job->reached[task] && i < count; i++) reached[i] = larger(reached[i], job->reached[task][i]);
 }
 
 // A trigger is seen only by the infections that it concerns.
@@ -148,6 +167,7 @@ const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLo
     for (size_t i = 0; i < tasks; i++) {
         log->steppers |= job.courses[i].steppers;
         warn_of_cap(ctx, &job, i);
+        gather_reached(&job, i);
     }
     for (size_t arm = 0; arm < arms.count; arm++) note_interventions(ctx, &job, arm);
     return results;

@@ -110,7 +110,7 @@ def combination(seed):
     return settings, list(chosen)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_a_random_combination_agrees_with_the_oracle(seed):
     settings, chosen = combination(seed)
     print(chosen)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import assert_accurate, column, merged, rows, run, scenario, sis, stimix, table, write
+from harness import assert_accurate, column, load, merged, rows, run, scenario, sis, stimix, table, write
 from test_combinations import BASE, combination, dimension, flows, given
 
 CLOSED_SEEDS, OPEN_SEEDS = [0, 3, 6], [1, 2, 4]
@@ -55,8 +55,8 @@ def test_an_open_population_that_replaces_those_who_leave_is_the_closed_one():
 
 
 def test_the_population_changes_by_its_entries_less_its_exits():
-    settings = merged(without_age(BASE), flows(death={"from": "Y", "rate": 0.6}, arrive={"to": "A", "people": "9 * share"},
-                                               cure={"move": {"prep": "on"}}))
+    settings = merged(without_age(BASE), flows(
+        death={"from": "Y", "rate": 0.6}, arrive={"to": "A", "people": "9 * share"}, cure={"move": {"prep": "on"}}))
     settings = merged(settings, {
         "parameters": {"births": "0.2 * S * (1 + sin(t))", "leaving": "mu * (1 + ill)"},
         "population": {"entry": "births", "exit_rate": "leaving", "dimensions": {"risk": {"moves": "ill"}}},
@@ -89,7 +89,8 @@ def test_two_halves_of_a_type_of_partnership_are_the_whole():
 def test_an_unmixed_dimension_on_which_nothing_depends_changes_no_total():
     settings = merged(merged(BASE, flows(death={"from": "Y", "rate": 1})),
                       {"population": {"entry": "0.3 * N"}, "mixing": {"model": "nold", "assortative": 0.4}})
-    found = run(merged(settings, dimension(prep={"mixes": False, "moves": table(["prep", "to_prep"], [[0, 1], [3, 0]])})))
+    moves = table(["prep", "to_prep"], [[0, 1], [3, 0]])
+    found = run(merged(settings, dimension(prep={"mixes": False, "moves": moves})))
     exact = run(merged(settings, dimension(prep=None)))
     assert_alike({name: found[name].sum(-2) for name in TOTALS}, exact)
 
@@ -124,7 +125,8 @@ def test_one_arm_alone_may_be_open():
 
 def test_each_of_several_infections_runs_as_it_would_alone():
     def alone(name, when):
-        own = merged(sis()["infections"]["x"], {"initial": {"I": 0.01}, "flows": {"recovery": {"rate": f"cure_{name}"}}})
+        own = merged(sis()["infections"]["x"],
+                     {"initial": {"I": 0.01}, "flows": {"recovery": {"rate": f"cure_{name}"}}})
         return {"infections": {name: own}, "parameters": {f"cure_{name}": f"1 + {name}.I / N"},
                 "measures": {f"cured_{name}": {"count": f"flow({name}.recovery)"}},
                 "interventions": {
@@ -139,3 +141,17 @@ def test_each_of_several_infections_runs_as_it_would_alone():
     for i, (name, single) in enumerate(zip(parts, singles)):
         assert_accurate(both["prevalence"][0, i], single["prevalence"][0, 0])
         assert_accurate(both[f"cured_{name}"], single[f"cured_{name}"])
+    assert singles[1]["reached"].any() and (singles[0]["reached"] != singles[1]["reached"]).any()
+    assert_accurate(both["reached"], np.maximum(singles[0]["reached"], singles[1]["reached"]))
+
+
+def test_who_is_reached_follows_the_infection_that_the_coverage_reads():
+    second = merged(sis()["infections"]["x"], {"initial": {"I": 0.1}, "flows": {"recovery": {"rate": "cure"}}})
+    found = run(sis(infections={"y": second}, parameters={"cure": 1.9},
+                    interventions={"a": {"parameter": "cure", "multiply": 1, "coverage": "y.S / N"}},
+                    sweep={"samples": 2, "vary": {"beta": {"uniform": [0.5, 0.5000001]}},
+                           "outputs": {"o": {"measure": "reached", "time": 1}}}))
+    exact = 1000 - 500 / (1 + 4 * np.exp(-2 * found["time"]))
+    assert_accurate(found["reached"][0], exact)
+    stimix("sweep", "scenario.cfg", "-o", "sweep.h5")
+    assert_accurate(load("sweep.h5")["o"], exact[1])
