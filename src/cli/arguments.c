@@ -9,6 +9,7 @@ const Option OPTIONS[OPTION_COUNT] = {
     [OPTION_BY] = {"by", "D,D", "break the rows down by these dimensions", LISTS},
     [OPTION_AT] = {"at", "TIME", "hold the interventions as they stand at this time", ONCE},
     [OPTION_AGAINST] = {"against", "ARM", "compare with this arm's partnerships", ONCE},
+    [OPTION_TYPE] = {"type", "NAME", "only this type of partnership", ONCE},
     [OPTION_BETWEEN] = {"between", "A,B", "the range to search", LISTS},
     [OPTION_MEASURE] = {"measure", "NAME",
                         "prevalence, incidence, vaccinated, people, ..., or one of the scenario's measures", ONCE},

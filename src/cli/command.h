@@ -10,6 +10,7 @@ typedef enum {
     OPTION_BY,
     OPTION_AT,
     OPTION_AGAINST,
+    OPTION_TYPE,
     OPTION_BETWEEN,
     OPTION_MEASURE,
     OPTION_MEAN,

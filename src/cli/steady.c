@@ -72,8 +72,8 @@ static bool mixing(Context *ctx, const Arguments *arguments) {
     Clock clock;
     return study && option_arm(ctx, study, arguments, OPTION_ARM, &arm) &&
            option_arm(ctx, study, arguments, OPTION_AGAINST, &against) && option_clock(ctx, arguments, &clock) &&
-           mixing_write(ctx, study, arm == NONE ? 0 : arm, against, clock, NULL, arguments->options[OPTION_BY],
-                        arguments->output);
+           mixing_write(ctx, study, arm == NONE ? 0 : arm, against, clock, option_value(arguments, OPTION_TYPE, NULL),
+                        arguments->options[OPTION_BY], arguments->output);
 }
 
 const Command COMMAND_MIXING = {
@@ -81,9 +81,10 @@ const Command COMMAND_MIXING = {
     "SCENARIO",
     1,
     1,
-    READS_SCENARIO | TAKES(BY) | TAKES(AT) | TAKES(AGAINST) | TAKES(CSV),
+    READS_SCENARIO | TAKES(BY) | TAKES(AT) | TAKES(AGAINST) | TAKES(TYPE) | TAKES(CSV),
     "who partners whom",
     "Prints a row for each chooser and possible partner in the baseline, or in --arm: the share of choices, the\n"
-    "partnerships a year after balancing, and the homophily ratio, which is 1 under proportionate mixing.",
+    "partnerships a year after balancing, and the homophily ratio, which is 1 under proportionate mixing. Where\n"
+    "the sizes or the partner rates change, --at shows them as a run has them at that time.",
     "stimix mixing configs/london.cfg --by sex,ethnicity",
     mixing};

@@ -2,6 +2,7 @@
 #include "base/numbers.h"
 #include "query/steady_tables.h"
 #include "results/views.h"
+#include "study/solver.h"
 
 #include <math.h>
 
@@ -13,6 +14,27 @@ static size_t find_type(Context *ctx, const Model *model, const char *name) {
     return NONE;
 }
 
+// Whether the matrices depend on the state, or on when a trigger fires.
+static bool needs_a_run(Context *ctx, const Model *model) {
+    const bool *read = model_reach(ctx, model, ROLE_MIXING | ROLE_SIZES, NONE);
+    bool found = false;
+    for (Node node = 0; node < model->program->count; node++) found |= read[node] && model->program->steps[node].live;
+    for (const Intervention *each = model->interventions; each != PAST(model->interventions, model->intervention_count);
+         each++)
+        found |= each->when != NODE_BROKEN && read[each->began];
+    return found;
+}
+
+// With several infections no one's state changes the mixing, so the first will do.
+static Instance *instance_at(Context *ctx, const Study *study, size_t arm, Clock clock) {
+    if (clock.on && needs_a_run(ctx, study->models[arm])) {
+        Solver *solver = solver_new(ctx, study, arm, 0);
+        return solver_run_to(ctx, solver, clock.time) ? solver->instance : NULL;
+    }
+    Instance *instance = instance_new(ctx, study->models[arm]);
+    return instance_update(ctx, instance, clock) ? instance : NULL;
+}
+
 bool partnering_find(Context *ctx, const Study *study, size_t arm, Clock clock, const char *type,
                      Partnering *partnering) {
     const Model *model = study->models[arm];
@@ -22,12 +44,12 @@ bool partnering_find(Context *ctx, const Study *study, size_t arm, Clock clock, 
                       model->arm->name);
     size_t only = type ? find_type(ctx, model, type) : NONE;
     if (type && only == NONE) return false;
-    Instance *instance = instance_new(ctx, model);
     // The study has given the warnings already.
     bool quiet = ctx->quiet;
     ctx->quiet = true;
-    bool ok = instance_update(ctx, instance, clock);
-    partnering->people = instance->people;
+    Instance *instance = instance_at(ctx, study, arm, clock);
+    bool ok = instance != NULL;
+    if (ok) partnering->people = instance->people;
     for (size_t t = 0; ok && t < model->type_count; t++) {
         if (type && t != only) continue;
         struct Cleared cleared = {market_new(ctx, instance, t), NEW(ctx, double, matrix_size(model)),
@@ -233,6 +255,16 @@ static void note_difference(Context *ctx, const Partnering *own, const Partnerin
     note_largest_changes(ctx, sums, -1, output);
 }
 
+static void note_state(Context *ctx, const Model *model, Clock clock, Output output) {
+    if (clock.on)
+        output_note(ctx, output, "The sizes, the state and the interventions are those of a run at time %.10g.",
+                    fmax(clock.time, model->program->beginning));
+    else
+        output_note(ctx, output,
+                    "This is at the sizes that 'size' and 'shares' give, with nobody infected. For those of a run, add "
+                    "--at TIME.");
+}
+
 bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, Clock clock, const char *type, Names by,
                   Output output) {
     const Dimensions *dimensions = &study->scenario->dimensions;
@@ -262,6 +294,8 @@ bool mixing_write(Context *ctx, const Study *study, size_t arm, size_t against, 
     table_end(&table);
     if (output.csv) return true;
     output_note(ctx, output, "%s", "");
+    if (needs_a_run(ctx, own.model) || (against != NONE && needs_a_run(ctx, other.model)))
+        note_state(ctx, own.model, clock, output);
     for (size_t t = 0; t < own.count; t++) note_balancing(ctx, &own.types[t], output);
     for (size_t d = 0; d < dimensions->count; d++)
         if (d != dimensions->sex) note_assortativity(ctx, &own, d, output);
