@@ -82,7 +82,7 @@ size_t require_type(Builder *builder, Origin origin, const char *name);
 void build_along(Builder *builder, const Setting *along, Purpose purpose, Flow *flow);
 // The compartments, and the flows' names and ends.
 void declare_infections(Builder *builder);
-void declare_flows(Builder *builder, size_t infection, const Setting *flows);
+void declare_flows(Builder *builder, size_t index, const Setting *flows);
 // The people a year through a flow, or with a `branch` of NONE through all its branches.
 Node flow_node(Builder *builder, WrittenFlow *written, size_t branch, Origin origin);
 void build_flows(Builder *builder);

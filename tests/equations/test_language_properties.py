@@ -154,4 +154,4 @@ def test_who_is_reached_follows_the_infection_that_the_coverage_reads():
     exact = 1000 - 500 / (1 + 4 * np.exp(-2 * found["time"]))
     assert_accurate(found["reached"][0], exact)
     stimix("sweep", "scenario.cfg", "-o", "sweep.h5")
-    assert_accurate(load("sweep.h5")["o"], exact[1])
+    assert_accurate(load("sweep.h5")["outputs"], exact[1])
