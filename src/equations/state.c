@@ -9,7 +9,6 @@
 enum {
     RATE_ROLES = ROLE_MIXING | ROLE_FLOW | ROLE_PAIR_FACTOR | ROLE_SIZES | ROLE_MOVEMENT | ROLE_DELIVERY | ROLE_SCHEDULE
 };
-// The share of a stratum that carries the infection while R0 is sought: too few to change anything.
 static const double HARDLY_ANY = 1e-60;
 // A value may stray this far past its rule, beside its largest so far, by the integration's error alone.
 static const double STRAY = 1e-5;
@@ -75,12 +74,32 @@ static bool refuse_entry(System *system, const Use *use, size_t entry) {
     return false;
 }
 
+// The few carriers come out of the first compartment, which is too large to show it.
+static void give_displacement(const System *system) {
+    const Infection *infection = system->infection;
+    size_t strata = system->layout->strata;
+    double *taken = system->by_stratum_too;
+    zero_numbers(taken, strata);
+    for (size_t k = 1; k < system->compartments; k++) {
+        if (!infection->carries[k]) continue;
+        instance_give(system->instance, system->rare->slopes, infection->at_risk[k], system->people + k * strata);
+        instance_give(system->instance, system->rare->slopes, infection->people[k], system->people + k * strata);
+        add_scaled(taken, -1, system->people + k * strata, strata);
+    }
+    instance_give(system->instance, system->rare->slopes, infection->people[0], taken);
+}
+
 bool system_follow_plan(System *system, Plan *plan) {
     const Model *model = system->instance->model;
     Values *values = system->instance->values;
     values->partners = sum_over_partners;
     values->host = system;
-    values_follow(values, plan->steps);
+    if (system->rare && plan->steps.count) {
+        give_displacement(system);
+        slopes_follow_displaced(system->rare->slopes, values, plan->steps);
+    } else {
+        values_follow(values, plan->steps);
+    }
     values->partners = NULL;
     for (const struct Watched *each = plan->watched; each != PAST(plan->watched, plan->watched_count); each++) {
         const double *numbers = values->of[each->use->node];
@@ -144,9 +163,9 @@ VECTORISED static void count_people(const System *system, const double *totals, 
 VECTORISED static void take_people(const System *system, const double *totals, size_t k, bool at_risk, double *out) {
     size_t strata = system->layout->strata;
     const double *size = system->instance->demography.size;
-    if (system->rare && system->infection->carries[k]) {
+    if (system->rare && !system->rare->counts_carriers && system->infection->carries[k]) {
         set_products(out, system->rare->make_up + k * strata, size, strata);
-        scale_into(out, HARDLY_ANY, out, strata);
+        scale_into(out, system->rare->level, out, strata);
         return;
     }
     count_people(system, totals, k, at_risk, out);
@@ -164,7 +183,8 @@ static void give_state(System *system, const double *totals) {
     if (system->open) zero_numbers(instance->current, strata);
     for (size_t k = 0; k < system->compartments; k++) {
         double *people = system->people + k * strata;
-        if (system->open || infection->people[k] != NODE_BROKEN) take_people(system, totals, k, false, people);
+        if (system->open || system->rare || infection->people[k] != NODE_BROKEN)
+            take_people(system, totals, k, false, people);
         if (system->open) add_scaled(instance->current, 1, people, strata);
         instance_give(instance, instance->values, infection->people[k], people);
         if (infection->at_risk[k] == NODE_BROKEN) continue;
@@ -207,12 +227,13 @@ void system_begin_rare(System *system) {
     const Model *model = system->instance->model;
     Rare *rare = system->rare = NEW(ctx, Rare, 1);
     rare->divisor = 1;
+    rare->level = HARDLY_ANY;
     if (model->live) {
         size_t count = system->compartments * system->layout->strata;
         rare->make_up = NEW(ctx, double, count);
         for (size_t i = 0; i < count; i++) rare->make_up[i] = 1;
         rare->plan = plan_for(system, ROLE_SLOPE, NULL);
-        if (rare->plan.steps.count) rare->slopes = slopes_new(ctx, system->instance->values);
+        rare->slopes = slopes_new(ctx, system->instance->values);
     }
     if (has_plain_infections(system)) system_refresh(system, true);
 }
@@ -245,7 +266,7 @@ void system_find_slopes(System *system, const double *totals) {
     const Rare *rare = system->rare;
     Values *values = system->instance->values;
     size_t strata = system->layout->strata;
-    if (!rare->slopes) return;
+    if (!rare->plan.steps.count) return;
     give_direction(system, totals);
     values->partners = sum_over_partners;
     slopes_follow(rare->slopes, values, rare->plan.steps);
@@ -253,10 +274,13 @@ void system_find_slopes(System *system, const double *totals) {
     for (size_t f = 0; f < system->infection->flow_count; f++) {
         const Flow *flow = &system->infection->flows[f];
         if (!flow->spreads) continue;
-        const uint32_t *entry = system->instance->model->entry_of[flow->people];
+        // The slope of what was written, so that a constant import beside it counts for nothing.
+        Node written = flow->demand == NODE_BROKEN ? flow->rate : flow->people;
+        const uint32_t *entry = system->instance->model->entry_of[written];
         for (size_t s = 0; s < strata; s++)
-            system->flows[f].rate[s] = ratio_or_zero(rare->slopes->of[flow->people][entry[s]] / rare->divisor,
-                                                     flow->from == NONE ? 1 : system->people[flow->from * strata + s]);
+            system->flows[f].rate[s] =
+                ratio_or_zero(rare->slopes->of[written][entry[s]] / (flow->infects ? rare->divisor : 1),
+                              written == flow->rate ? 1 : system->people[flow->from * strata + s]);
         if (rare->mask) set_products(system->flows[f].rate, system->flows[f].rate, rare->mask + f * strata, strata);
         system_spread_rate(system, f);
     }

@@ -18,6 +18,8 @@ size_t system_capped_flow(const System *system, size_t *stratum);
 // hardly anyone is infected, and a flow that spreads the infection acts by its slope.
 typedef struct Rare {
     double divisor;       // of all transmission
+    double level;         // the share of a stratum that carries it: too few to change anything
+    bool counts_carriers; // the state's own are as few, and stand in for `make_up`
     double *make_up;      // [compartment][stratum]: the few carriers, in proportion. A ratio between them needs it
     const double *mask;   // [flow][stratum]: 1 where it may infect; NULL for everywhere
     const Use *undefined; // a value that makes no sense there. It breaks the system, but with no error

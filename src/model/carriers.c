@@ -75,14 +75,59 @@ static void find_carriers(Builder *builder, Infection *infection) {
     }
 }
 
-static bool follows_carriers(const Builder *builder, const Infection *infection, Node node) {
-    if (!(compiler_step(&builder->compiler, node)->reads & READS_COMPARTMENTS)) return false;
-    bool *reached = NEW(builder->ctx, bool, builder->model->program->count);
-    reached[node] = true;
-    program_mark_inputs(builder->model->program, reached);
+// By node: whether it is the people in a carriers' compartment.
+static bool *mark_carriers(const Builder *builder, const Infection *infection) {
+    bool *marked = NEW(builder->ctx, bool, builder->model->program->count);
     for (size_t k = 0; k < infection->compartments.count; k++)
-        if (infection->carries[k] && (reached[infection->people[k]] || reached[infection->at_risk[k]])) return true;
+        marked[infection->people[k]] = marked[infection->at_risk[k]] = infection->carries[k];
+    marked[NODE_BROKEN] = false;
+    return marked;
+}
+
+// With `by_difference`, also where they may be those left over, as in N - S.
+static bool follows_carriers(const Builder *builder, const Infection *infection, Node node, bool by_difference) {
+    const Program *program = builder->model->program;
+    if (!(program->steps[node].reads & READS_COMPARTMENTS)) return false;
+    const bool *carriers = mark_carriers(builder, infection);
+    bool *reached = NEW(builder->ctx, bool, program->count);
+    reached[node] = true;
+    program_mark_inputs(program, reached);
+    for (Node each = 0; each <= node; each++) {
+        const Step *step = &program->steps[each];
+        bool difference = (step->op == OP_SUBTRACT || step->op == OP_LOG) && step->reads & READS_COMPARTMENTS;
+        if (reached[each] && (carriers[each] || (by_difference && difference))) return true;
+    }
     return false;
+}
+
+// Whether its form alone shows that it is 0 while nobody carries the infection.
+static bool needs_carriers(const Builder *builder, const Infection *infection, Node node) {
+    const Program *program = builder->model->program;
+    if (!(program->steps[node].reads & READS_COMPARTMENTS)) return false;
+    bool *zero = mark_carriers(builder, infection);
+    zero[NODE_ZERO] = true;
+    for (Node each = 0; each <= node; each++) {
+        const Step *step = &program->steps[each];
+        if (!step->live || !step->input_count) continue;
+        bool first = zero[step->inputs[0]];
+        bool second = step->input_count > 1 && zero[step->inputs[1]];
+        switch (step->op) {
+        case OP_PARAMETER:
+        case OP_SUM:
+        case OP_PARTNERS:
+        case OP_DIVIDE:
+        case OP_POWER:
+        case OP_SQRT: zero[each] = first; break;
+        case OP_MULTIPLY:
+        case OP_MIN: zero[each] = first || second; break;
+        case OP_ADD:
+        case OP_SUBTRACT:
+        case OP_MAX:
+        case OP_BLEND: zero[each] = first && second; break;
+        default: break;
+        }
+    }
+    return zero[node];
 }
 
 void trace_infection(Builder *builder, Infection *infection) {
@@ -93,14 +138,16 @@ void trace_infection(Builder *builder, Infection *infection) {
             Flow *flow = &infection->flows[each->first + b];
             flow->imports = !flow->transmits && flow->to != NONE && infection->carries[flow->to] &&
                             (flow->from == NONE || !infection->carries[flow->from]);
-            infection->imported |= flow->imports;
             if (!flow->imports) continue;
-            if (!setting_get(each->setting, "infects") && follows_carriers(builder, infection, flow->rate))
-                warn(builder->ctx, flow->origin,
-                     "the flow '%s' infects people at a rate that follows the infected, but counts toward neither "
-                     "incidence nor R0; add infects = true; to count it, or infects = false; if that is meant",
-                     flow->written_name);
-            flow->spreads = flow->infects && compiler_step(&builder->compiler, flow->rate)->reads & READS_COMPARTMENTS;
+            bool local = needs_carriers(builder, infection, flow->rate);
+            infection->imported |= !local;
+            if (!setting_get(each->setting, "infects") && follows_carriers(builder, infection, flow->rate, false))
+                warn(
+                    builder->ctx, flow->origin,
+                    "the flow '%s' infects people at a rate that follows the infected, but counts neither as incidence "
+                    "nor as transmission for R0; add infects = true; to count it, or infects = false; if that is meant",
+                    flow->written_name);
+            flow->spreads = local || (flow->infects && follows_carriers(builder, infection, flow->rate, true));
             if (flow->spreads)
                 build_use(
                     builder, flow_node(builder, each, b, flow->origin), flow->origin,

@@ -48,7 +48,7 @@ typedef struct {
     bool transmits;
     bool infects;     // it counts in incidence
     bool imports;     // it brings the infection to people who are clear of it, and not by transmission
-    bool spreads;     // it imports, infects, and follows the compartments, so R0 takes its slope
+    bool spreads;     // it imports, and follows the carriers, so R0 takes its slope
     Node rate;        // per person; or beta; or with no `from`, people a year
     Node demand;      // of a `people` flow: the rate before its cap. Otherwise NODE_BROKEN
     Node people;      // a year through it; NODE_BROKEN where nothing reads that
@@ -76,7 +76,7 @@ typedef struct {
     Names compartments;
     bool *infected;
     bool *carries; // the infected, and any others from which they arise with no new infection
-    bool imported; // some flow `imports`
+    bool imported; // some flow `imports`, and may do so with nobody infected
     // By compartment, NODE_BROKEN where nothing reads them: its people, and the same weighted by their susceptibility.
     Node *people, *at_risk;
     Node *initial; // by compartment; NULL starts at equilibrium

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+// A difference this small beside its terms is rounding.
+static const double CANCELLED = 1e-13;
+
 Values *slopes_new(Context *ctx, const Values *values) {
     const Program *program = values->program;
     Values *slopes = values_new(ctx, program);
@@ -79,4 +82,26 @@ void slopes_follow(Values *slopes, const Values *values, Nodes steps) {
         for (size_t i = 0; step->op == OP_TABLE && i < step->size; i++)
             if (!step->picks[axes_project(program->dimensions, i, step->axes, step->by)]) out[i] = 0;
     }
+}
+
+static bool may_cancel(Op op) { return op == OP_ADD || op == OP_SUBTRACT || op == OP_LOG; }
+
+void slopes_follow_displaced(Values *slopes, Values *values, Nodes steps) {
+    const Step *all = values->program->steps;
+    // Slopes are needed only as far as the last step that may cancel.
+    size_t sloped = steps.count;
+    while (sloped && !may_cancel(all[steps.of[sloped - 1]].op)) sloped--;
+    for (Node *node = steps.of; node != PAST(steps.of, sloped); node++) {
+        const Step *step = &all[*node];
+        values_follow(values, (Nodes){node, 1});
+        slopes_follow(slopes, values, (Nodes){node, 1});
+        if (!may_cancel(step->op)) continue;
+        const double *term = values_input(values, step, 0, 1);
+        for (size_t i = 0; i < step->size; i++) {
+            double value = values->of[*node][i];
+            values->scratch[i] = fabs(value) < CANCELLED * fabs(term[i]) ? slopes->of[*node][i] : value;
+        }
+        values_give(values, *node, values->scratch);
+    }
+    values_follow(values, (Nodes){PAST(steps.of, sloped), steps.count - sloped});
 }

@@ -11,5 +11,8 @@
 Values *slopes_new(Context *ctx, const Values *values);
 // Fills the slopes of these steps, which are in the program's order, at the values as they stand. The mixing is held.
 void slopes_follow(Values *slopes, const Values *values, Nodes steps);
+// As values_follow, where the direction is itself a tiny displacement that rounding would lose. A difference that
+// cancels, such as N - S or 1 - exp(-I / N), takes its slope for its value.
+void slopes_follow_displaced(Values *slopes, Values *values, Nodes steps);
 
 #endif
