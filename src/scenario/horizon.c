@@ -28,7 +28,7 @@ static bool is_bend(Op op) { return op == OP_MIN || op == OP_MAX || op == OP_ABS
 
 static bool is_suspect(const Program *program, const Step *step) {
     if (step->op == OP_DIVIDE) return program->steps[step->inputs[1]].timed;
-    return step->timed && step->op >= OP_POWER && step->op != OP_LOG && step->op != OP_SQRT;
+    return step->timed && step->op >= OP_POWER;
 }
 
 static Values view_of(Context *ctx, const Values *values, double *scratch) {
@@ -165,7 +165,10 @@ static bool is_smooth(const Horizon *horizon, Node node, size_t entry) {
     case OP_EXP:
     case OP_LOGISTIC: return !(a.high - a.low > MOST_FOLDINGS) || a.high < -SATURATED || a.low > SATURATED;
     case OP_DIVIDE: return changes_gently(b) || larger(fabs(own.low), fabs(own.high)) < exp(-SATURATED);
-    case OP_POWER: return (b.low == b.high && b.low >= 0 && b.low <= 4) || changes_gently(own);
+    case OP_POWER: return (b.low == b.high && (b.low == 0 || (b.low >= 1 && b.low <= 4))) || changes_gently(own);
+    // These bend sharply near 0. A bound below it is only a loose one.
+    case OP_LOG:
+    case OP_SQRT: return a.low < 0 || changes_gently(a);
     default: return order_of(horizon, node, entry) != UNSURE;
     }
 }
