@@ -9,7 +9,7 @@
 static const double RARE = 1e-60;
 // A period is an integration, so its radius cannot be proved as closely as the likeness's.
 static const double TOLERANCE = 1e-6;
-enum { ARNOLDI_CYCLES = 50 };
+enum { ARNOLDI_CYCLES = 50, MOST_POWERS = 5000 };
 
 // Vectors are over the carriers' planes.
 typedef struct {
@@ -108,6 +108,44 @@ static bool careful_growth(void *user, double divisor, UNUSED double tolerance, 
     return ok;
 }
 
+// Whether a period changes every entry by the same factor, 1, which proves that to be the radius. Arnoldi's method
+// alone can be far out where bands nearly match. Two periods first give the small entries their digits.
+static bool holds_its_level(const Periods *periods, bool *holds) {
+    size_t length = periods->length;
+    double *vector = periods->spare;
+    double *image = vector + length;
+    copy_numbers(image, periods->vector, length);
+    *holds = false;
+    for (int period = 0; period < 4 && !*holds; period++) {
+        copy_numbers(vector, image, length);
+        if (!next_periods((void *)periods, vector, image)) return false;
+        *holds = true;
+        for (size_t c = 0; c < length; c++)
+            *holds &= periods->counted[c] == 0 || fabs(image[c] - vector[c]) <= TOLERANCE * vector[c];
+    }
+    return true;
+}
+
+// Where rates depend on ratios between carriers, a period is not linear in them. It is still in proportion to them, so
+// the power method holds. Some of the old vector is kept, or it could swing for ever.
+static bool proportional_growth(void *user, double divisor, double tolerance, double *factor) {
+    Periods *periods = user;
+    size_t length = periods->length;
+    double *vector = periods->vector;
+    double *image = periods->spare;
+    move_divisor(periods, divisor);
+    for (int power = 0; power < MOST_POWERS; power++) {
+        if (!next_periods(periods, vector, image)) return false;
+        for (size_t c = 0; c < length; c++) image[c] = larger(image[c], 0);
+        *factor = sum_of(image, length) / sum_of(vector, length);
+        if (!(*factor > 0)) return true;
+        linear_combination(image, (double[]){1 / *factor, -1}, (const double *[]){image, vector}, 2, length);
+        add_scaled(vector, 0.8, image, length);
+        if (largest_size(image, length) <= tolerance * largest_size(vector, length)) return true;
+    }
+    return *factor = NAN, true;
+}
+
 // The likeness tells which cells a part reaches, and about how its carriers are spread.
 static bool start_part(Periods *periods, const Invasion *likeness, const PerronPart *part, double *mask) {
     System *system = periods->steady->system;
@@ -142,17 +180,32 @@ static bool start_part(Periods *periods, const Invasion *likeness, const PerronP
 static bool solve_part(Periods *periods, const PerronPart *part, double *number) {
     if (largest_size(periods->counted, periods->length) == 0) return true;
     double factor = NAN;
-    double own = NAN;
+    double own = larger(part->root, *number);
     if (*number > 0 && !(part->easy ? quick_growth : careful_growth)(periods, *number, 1e-9, &factor)) return false;
     if (factor >= 0 && factor <= 1 + 1e-8) return true;
-    for (bool careful = !part->easy; isnan(own); careful = true) {
+    bool proved = false;
+    if (part->easy &&
+        (!find_divisor(quick_growth, periods, &own) || (!isnan(own) && !holds_its_level(periods, &proved))))
+        return false;
+    if (isnan(own)) {
         own = larger(part->root, *number);
-        if (!find_divisor(careful ? careful_growth : quick_growth, periods, &own)) return false;
-        if (careful) break;
         copy_numbers(periods->vector, periods->counted, periods->length);
     }
+    if (!proved && !find_divisor(careful_growth, periods, &own)) return false;
     *number = isnan(own) ? own : larger(*number, own);
     return true;
+}
+
+// The same where rates follow the carriers' make-up, which changes within a period.
+static bool solve_part_in_proportion(Periods *periods, const PerronPart *part, double *number) {
+    Rare *rare = periods->steady->system->rare;
+    double own = part->root;
+    if (largest_size(periods->counted, periods->length) == 0) return true;
+    rare->counts_carriers = true;
+    bool ok = find_divisor(proportional_growth, periods, &own);
+    rare->counts_carriers = false;
+    *number = isnan(own) ? own : larger(*number, own);
+    return ok;
 }
 
 bool cohort_reproduction_number(Invasion *likeness, double *number) {
@@ -178,6 +231,8 @@ bool cohort_reproduction_number(Invasion *likeness, double *number) {
     *number = 0;
     const PerronPart *parts = likeness->perron.parts;
     for (const PerronPart *part = parts; part != PAST(parts, likeness->perron.part_count) && !isnan(*number); part++)
-        if (!start_part(&periods, likeness, part, mask) || !solve_part(&periods, part, number)) return false;
+        if (!start_part(&periods, likeness, part, mask) ||
+            !(likeness->follows_make_up ? solve_part_in_proportion : solve_part)(&periods, part, number))
+            return false;
     return true;
 }

@@ -8,6 +8,7 @@
 #include <math.h>
 
 enum { WARM_UP_MAPS = 4 };
+static const double SMALL_EPIDEMIC = 1e-3;
 static const char NEVER_SETTLES[] =
     "'%s' has no equilibrium, since the population %s; start from 'initial' fractions, and let them settle with "
     "time.warm_up";
@@ -51,6 +52,19 @@ static bool is_spreading(System *system, const double *y) {
     return force > (system->cohort ? 0 : 1e-11);
 }
 
+// Whether anyone arrives with the infection, or catches it, in the infection-free state y.
+static bool is_imported(System *system, const double *y) {
+    if (!system->infection->imported) return false;
+    system_set_forces(system, y, false);
+    for (size_t f = 0; f < system->infection->flow_count; f++) {
+        const Flow *flow = &system->infection->flows[f];
+        // A rate such as 1 - S / N is 0 only to within rounding.
+        if (flow->imports && largest_size(system->flows[f].rate, system->layout->strata) > (flow->spreads ? 1e-12 : 0))
+            return true;
+    }
+    return false;
+}
+
 static bool explain_burning_out(const Steady *steady, double r0) {
     const System *system = steady->system;
     if (system->cohort)
@@ -89,7 +103,7 @@ static bool find_state(Steady *steady, double *y, Equilibrium *equilibrium) {
     bool endemic = !(equilibrium->r0 <= 1 + 1e-10);
     Outcome outcome = SETTLED;
     if (system->open && largest_size(y, system->size) == 0) outcome = steady_settle(steady, y, 0);
-    if (outcome == SETTLED && (endemic || system->infection->imported))
+    if (outcome == SETTLED && (endemic || is_imported(system, y)))
         outcome = find_endemic(steady, y);
     else if (outcome == SETTLED && system->open)
         outcome = settle_sizes(steady, y);
@@ -162,6 +176,24 @@ static bool seek_second_state(Steady *steady, const double *clear, Equilibrium *
     return true;
 }
 
+// Rates that follow the state can hold an infection at two levels, as a clinic does that is either coping or full. The
+// search found the state that a large epidemic leads to, so this starts from a small one.
+static bool seek_lower_state(Steady *steady, const double *endemic, Equilibrium *equilibrium) {
+    System *system = steady->system;
+    double *y = context_copy(steady->ctx, endemic, system->size, sizeof *y);
+    for (size_t l = 0; l < system->layer_count; l++)
+        for (size_t k = 1; k < system->compartments; k++) {
+            double *plane = y + plane_start(system, l, k);
+            if (!system->infection->carries[k]) continue;
+            add_scaled(y + plane_start(system, l, 0), 1 - SMALL_EPIDEMIC, plane, system->cells);
+            scale_into(plane, SMALL_EPIDEMIC, plane, system->cells);
+        }
+    if (steady_settle(steady, y, 0) != SETTLED || system_peak_infected(system, y) == 0) return true;
+    double prevalence = prevalence_of(system, y);
+    if (prevalence < 0.99 * prevalence_of(system, endemic)) equilibrium->lower_prevalence = prevalence;
+    return true;
+}
+
 typedef struct {
     Contacts *contacts;
     Clock clock;
@@ -175,8 +207,9 @@ static bool check_state(Context *ctx, void *argument) {
     System *system = system_new(ctx, check->contacts, check->clock.on);
     Steady *steady = steady_new(ctx, system);
     if (!system_set_clock(system, check->clock)) return false;
-    if (!equilibrium->extinct) return steady_instability(steady, check->y, &equilibrium->growth, &equilibrium->cycle);
-    return !might_sustain_itself(steady) || seek_second_state(steady, check->y, equilibrium);
+    if (equilibrium->extinct) return !might_sustain_itself(steady) || seek_second_state(steady, check->y, equilibrium);
+    if (!steady_instability(steady, check->y, &equilibrium->growth, &equilibrium->cycle)) return false;
+    return !system->live || equilibrium->growth != 0 || seek_lower_state(steady, check->y, equilibrium);
 }
 
 bool equilibrium_find(Context *ctx, Contacts *contacts, Clock clock, Equilibrium *equilibrium) {
@@ -212,8 +245,7 @@ void equilibrium_warn(Context *ctx, const Model *model, size_t infection, const 
     if (equilibrium->growth > 0)
         warn(ctx, origin,
              "the equilibrium of '%s' is unstable: any disturbance doubles every %.3g years%s, so a real population "
-             "would "
-             "not stay there; start from 'initial' fractions to see what it does",
+             "would not stay there; start from 'initial' fractions to see what it does",
              name, M_LN2 / equilibrium->growth,
              isinf(equilibrium->cycle) ? "" : string_format(ctx, ", in a cycle of %.3g years", equilibrium->cycle));
     if (isnan(equilibrium->growth))
@@ -225,6 +257,11 @@ void equilibrium_warn(Context *ctx, const Model *model, size_t infection, const 
              "'%s' cannot invade, but a stable endemic state exists too, at a prevalence of %.4g%%, so a reproduction "
              "number below 1 does not mean elimination; start from 'initial' fractions to reach it",
              name, 100 * equilibrium->endemic_prevalence);
+    if (equilibrium->lower_prevalence > 0)
+        warn(ctx, origin,
+             "'%s' has a second endemic state, at a prevalence of %.4g%%, which a small epidemic leads to; the "
+             "equilibrium is the one that a large epidemic leads to, so start from 'initial' fractions to choose",
+             name, 100 * equilibrium->lower_prevalence);
     if (isnan(equilibrium->endemic_prevalence))
         warn(ctx, origin,
              "it could not be told whether '%s' has an endemic state too; try a run from large 'initial' fractions",

@@ -19,6 +19,7 @@ typedef struct {
     bool extinct;              // nobody is infected in the state
     double growth, cycle;      // of a disturbance, as from steady_instability
     double endemic_prevalence; // of a second state, beside the infection-free one; 0 for none, and NaN if unsure
+    double lower_prevalence;   // of a second state, beside an endemic one; 0 for none
     double r0_seconds, state_seconds;
 } Equilibrium;
 

@@ -14,6 +14,7 @@ typedef struct {
     double *infected; // a state: the carriers whom the last rates gave
     double *arriving, *spare;
     Krylov *detours;
+    bool follows_make_up; // some rate depends on a ratio between carriers
 } Invasion;
 
 // The carriers that constant rates of infection would keep up, into `infected`.

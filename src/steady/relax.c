@@ -25,7 +25,7 @@ typedef struct {
     bool sound;
 } Change;
 
-static bool try_step(Tangent *tangent, double years, double *step, Change *change) {
+static bool try_step(Tangent *tangent, double years, double unseen, double *step, Change *change) {
     const double *y = tangent->y;
     size_t size = tangent->steady->system->size;
     if (!tangent_prepare(tangent, 1 / years)) return false;
@@ -39,7 +39,7 @@ static bool try_step(Tangent *tangent, double years, double *step, Change *chang
     *change = (Change){.sound = reduction < 1e-2};
     for (size_t i = 0; i < size; i++) {
         double moved = step[i] * tangent->scale[i];
-        if (fabs(moved) > EXTINCT * largest) change->relative = larger(change->relative, fabs(step[i]));
+        if (fabs(moved) > unseen * largest) change->relative = larger(change->relative, fabs(step[i]));
         change->sound &= y[i] + moved >= -MOST_OVERSHOOT * tangent->scale[i];
         step[i] = moved;
     }
@@ -48,12 +48,12 @@ static bool try_step(Tangent *tangent, double years, double *step, Change *chang
     return true;
 }
 
-Outcome steady_relax(Steady *steady, double *y) {
+// Changes below `unseen` times the largest entry are left out of the judgement.
+static Outcome relax(Steady *steady, double *y, double years, double unseen) {
     const System *system = steady->system;
     Tangent tangent = tangent_new(steady, y);
     double *step = NEW(steady->ctx, double, system->size);
     double first_size = sum_of(y, system->size);
-    double years = FIRST_STEP;
     double last_change = INFINITY;
     if (first_size == 0) {
         // An empty population fills by its entrants alone.
@@ -64,7 +64,7 @@ Outcome steady_relax(Steady *steady, double *y) {
     }
     for (int attempt = 0; attempt < MOST_STEPS && years > 1e-12; attempt++) {
         Change change;
-        if (!try_step(&tangent, years, step, &change)) return FAILED;
+        if (!try_step(&tangent, years, unseen, step, &change)) return FAILED;
         if (!change.sound) {
             years /= 3;
             continue;
@@ -81,3 +81,6 @@ Outcome steady_relax(Steady *steady, double *y) {
     }
     return UNSETTLED;
 }
+
+Outcome steady_relax(Steady *steady, double *y) { return relax(steady, y, FIRST_STEP, EXTINCT); }
+Outcome steady_refine(Steady *steady, double *y) { return relax(steady, y, LONG_STEP, 0); }

@@ -8,11 +8,15 @@
 // Carriers who never leave are let out this slowly, so that their number is huge and not undefined.
 static const double SEEPAGE = 1e-100;
 static const double UNBOUNDED = 1e20;
+static const double NEXT_TO_NOTHING = 1e-25;
 static const double TOLERANCE = 1e-7;
 static const double DIVISOR_ACCURACY = 1e-8;
+static const double ROUGH_ACCURACY = 2e-6;
 // The likeness of cohort ageing is trusted to be on the right side of 1 above this.
 static const double CLEARLY_ENDEMIC = 1.3;
-enum { MOST_MAKE_UPS = 100 };
+// How rare the carriers of a lesser part are, beside those of the leading one.
+static const double OUTGROWN = 1e-12;
+enum { MOST_MAKE_UPS = 100, PATIENCE = 10 };
 
 static bool not_found(const Invasion *invasion) {
     const System *system = invasion->steady->system;
@@ -120,6 +124,9 @@ bool find_divisor(Growth *growth, void *user, double *number) {
         position = inside ? position + step : (low + high) / 2;
         double precision = larger(DIVISOR_ACCURACY * fmin(-slope, 1) / 10, 1e-12);
         if (fabs(step) <= 10 * DIVISOR_ACCURACY && tolerance <= precision) return *number = exp(position), true;
+        // A factor that is only proved to lie in a range can be too rough for that.
+        if (iteration > PATIENCE && fabs(step) <= ROUGH_ACCURACY && tolerance <= precision)
+            return *number = exp(position), true;
         if (fabs(step) == longest) longest = fmin(2 * longest, 2);
         tolerance = larger(fmin(1e-4, 0.01 * miss * miss), precision);
     }
@@ -133,15 +140,30 @@ static bool divides_carriers(const Infection *infection) {
     return false;
 }
 
+// Whether carriers give rise to others by a flow that is not transmission, such as births. The same then holds.
+static bool breeds_carriers(const Infection *infection) {
+    for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++)
+        if (flow->spreads && !flow->infects) return true;
+    return false;
+}
+
 static bool continuous_number(Invasion *invasion, double *number) {
+    const Infection *infection = invasion->steady->system->infection;
+    double bred = 0;
+    if (breeds_carriers(infection) && !spectral_radius(invasion, UNBOUNDED, 0, &bred)) return false;
+    if (bred >= 1) return *number = INFINITY, true;
     if (!spectral_radius(invasion, 1, 0, number)) return false;
-    if (*number == 0 || *number > UNBOUNDED || !divides_carriers(invasion->steady->system->infection)) return true;
-    invasion->perron.enough = INFINITY;
+    // Where transmission adds nothing to that, see whether any amount of it would.
+    if (bred > 0 && *number <= bred * (1 + TOLERANCE)) {
+        if (!spectral_radius(invasion, 1 / UNBOUNDED, 0, number)) return false;
+        *number = *number < 1 ? 0 : *number / UNBOUNDED;
+    }
+    if (*number < NEXT_TO_NOTHING || *number > UNBOUNDED || !(divides_carriers(infection) || bred > 0)) return true;
     return find_divisor(spectral_radius, invasion, number) && (!isnan(*number) || not_found(invasion));
 }
 
 // A rate may depend on a ratio between carriers, such as the share that is resistant. So they are given the make-up
-// that the invasion itself settles to.
+// that the invasion itself settles to. The parts that it outgrows have their own, at a far lower level.
 static bool update_make_up(const Invasion *invasion, double part) {
     const System *system = invasion->steady->system;
     const PerronPart *leading = invasion->perron.parts;
@@ -149,8 +171,10 @@ static bool update_make_up(const Invasion *invasion, double part) {
     size_t groups = system->layout->groups;
     double *rates = invasion->spare;
     zero_numbers(rates, invasion->perron.length);
-    for (size_t i = 0; i < leading->count; i++)
-        rates[leading->members[i]] = invasion->perron.vector[leading->members[i]];
+    for (const PerronPart *each = leading; each != leading + invasion->perron.part_count; each++)
+        for (const size_t *member = each->members; member != each->members + each->count; member++)
+            rates[*member] =
+                invasion->perron.vector[*member] * (each->root < (1 - TOLERANCE) * leading->root ? OUTGROWN : 1);
     if (!invasion_respond(invasion, rates)) return false;
     const double *totals = system_totals(system, invasion->infected);
     double *found = invasion->spare;
@@ -171,13 +195,49 @@ static bool consistent_number(Invasion *invasion, double *number) {
     double before = NAN;
     for (int round = 0; round < MOST_MAKE_UPS; round++) {
         if (!continuous_number(invasion, number)) return false;
-        if (!invasion->steady->system->live || !invasion->steady->system->rare->make_up || *number == 0 ||
-            *number > UNBOUNDED || fabs(*number - before) <= 1e-9 * before)
+        if (!invasion->steady->system->live || !invasion->steady->system->rare->make_up || *number < NEXT_TO_NOTHING ||
+            *number > UNBOUNDED)
             return true;
-        before = *number;
+        double all = *number;
+        for (size_t p = 0; p < invasion->perron.part_count; p++) all += invasion->perron.parts[p].root;
+        if (fabs(all - before) <= 1e-8 * before) return true;
+        invasion->follows_make_up |= fabs(all - before) > 10 * TOLERANCE * before;
+        before = all;
         if (!update_make_up(invasion, round < 5 ? 1 : 0.5)) return false;
     }
     return not_found(invasion);
+}
+
+// Whether the few carriers are raised to some power.
+static bool has_power_law(const System *system) {
+    const Values *values = system->instance->values;
+    for (Node node = 0; system->live && node < values->program->count; node++) {
+        const Step *step = &values->program->steps[node];
+        if (!step->live || step->op != OP_POWER) continue;
+        const double *base = values->of[step->inputs[0]];
+        for (size_t i = 0; i < values->program->steps[step->inputs[0]].size; i++)
+            if (base[i] > 0 && base[i] < 1e-30) return true;
+    }
+    return false;
+}
+
+// With a power near 1, as in I ^ 0.97, no number of carriers is few enough. Three levels then give the limit.
+static bool limiting_number(Invasion *invasion, double *number) {
+    Rare *rare = invasion->steady->system->rare;
+    double found[3];
+    for (int i = 0; i < 3; i++) {
+        if (i) rare->level *= 1e-10;
+        if (!consistent_number(invasion, number)) return false;
+        found[i] = *number;
+        if (*number < NEXT_TO_NOTHING || *number > UNBOUNDED || !has_power_law(invasion->steady->system) ||
+            (i && fabs(found[i] - found[i - 1]) <= TOLERANCE * *number))
+            return true;
+    }
+    double last = found[2] - found[1];
+    double ratio = last / (found[1] - found[0]);
+    *number = ratio < 0.9999 ? *number + last * ratio / (1 - ratio) : last > 0 ? INFINITY : 0;
+    if (*number < 1e-4 * found[0]) *number = 0;
+    return true;
 }
 
 bool steady_reproduction_number(Steady *steady, const double *clear, bool rough, double *number) {
@@ -204,8 +264,10 @@ bool steady_reproduction_number(Steady *steady, const double *clear, bool rough,
     double enough = !rough ? INFINITY : system->cohort ? CLEARLY_ENDEMIC : 1.01;
     invasion.perron =
         (Perron){{next_generation, &invasion}, length, strata, TOLERANCE, enough, .vector = NEW(ctx, double, length)};
-    if (!consistent_number(&invasion, number)) return false;
-    if (system->cohort && *number > 0 && *number <= enough && !cohort_reproduction_number(&invasion, number))
+    if (!limiting_number(&invasion, number)) return false;
+    if (*number < NEXT_TO_NOTHING) *number = 0;
+    if (system->cohort && *number > 0 && *number <= fmin(enough, UNBOUNDED) &&
+        !cohort_reproduction_number(&invasion, number))
         return false;
     if (*number > UNBOUNDED) *number = INFINITY;
     return !isnan(*number) || not_found(&invasion);

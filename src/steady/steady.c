@@ -95,9 +95,10 @@ Outcome steady_settle(Steady *steady, double *y, int maps) {
     if (outcome == SETTLED && (direct || system->cohort))
         outcome = steady_newton(steady, y, system->cohort ? NEGLIGIBLE_IN_COHORTS : NEGLIGIBLE);
     // What is tiny but real decides when it takes over, so it gets its digits too.
-    if (outcome == SETTLED && steady_clear_extinct(steady, y) && direct && !system->cohort) {
+    if (outcome == SETTLED && steady_clear_extinct(steady, y) && !system->cohort) {
         double *finer = context_copy(steady->ctx, y, system->size, sizeof *y);
-        if (steady_newton(steady, finer, 1e-40) == SETTLED) copy_numbers(y, finer, system->size);
+        if ((direct ? steady_newton(steady, finer, 1e-40) : steady_refine(steady, finer)) == SETTLED)
+            copy_numbers(y, finer, system->size);
     }
     return system->broken ? FAILED : outcome;
 }

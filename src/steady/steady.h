@@ -36,6 +36,8 @@ bool steady_map(Steady *steady, const double *y, double *image);
 Outcome steady_newton(Steady *steady, double *y, double negligible);
 // Implicit steps that grow, until nothing changes. Under cohort ageing they are the likeness's.
 Outcome steady_relax(Steady *steady, double *y);
+// The same from a settled state with no remainders, until even its tiniest entries have their digits.
+Outcome steady_refine(Steady *steady, double *y);
 // Sets to exactly 0 whatever is only a remainder of the search. Returns whether anything tiny is left.
 bool steady_clear_extinct(Steady *steady, double *y);
 
