@@ -9,7 +9,7 @@
 static const double RARE = 1e-60;
 // A period is an integration, so its radius cannot be proved as closely as the likeness's.
 static const double TOLERANCE = 1e-6;
-enum { ARNOLDI_CYCLES = 50, MOST_POWERS = 5000 };
+enum { ARNOLDI_CYCLES = 50, MOST_POWERS = 5000, PROVING_PERIODS = 4 };
 
 // Vectors are over the carriers' planes.
 typedef struct {
@@ -89,9 +89,12 @@ static bool quick_growth(void *user, double divisor, double tolerance, double *f
     Periods *periods = user;
     move_divisor(periods, divisor);
     *factor = 1;
-    if (tolerance >= 1e-4 && !extreme_growth(periods, factor)) return false;
-    return *factor != 1 || krylov_dominant(periods->krylov, (Operator){next_periods, periods}, periods->vector,
-                                           tolerance, ARNOLDI_CYCLES, factor);
+    steady_set_period_tolerance(periods->steady, larger(tolerance / 100, EXACT_PERIOD));
+    bool ok = (tolerance < 1e-4 || extreme_growth(periods, factor)) &&
+              (*factor != 1 || krylov_dominant(periods->krylov, (Operator){next_periods, periods}, periods->vector,
+                                               tolerance, ARNOLDI_CYCLES, factor));
+    steady_set_period_tolerance(periods->steady, EXACT_PERIOD);
+    return ok;
 }
 
 static bool solve_perron(Context *ctx, void *perron) { return perron_solve(ctx, perron); }
@@ -101,27 +104,30 @@ static bool careful_growth(void *user, double divisor, UNUSED double tolerance, 
     move_divisor(periods, divisor);
     Perron perron = {{next_period, periods},   periods->length, periods->length, TOLERANCE, INFINITY,
                      .vector = periods->vector};
+    steady_set_period_tolerance(periods->steady, FINE_PERIOD);
     bool ok = context_catch(periods->scratch, solve_perron, &perron);
+    steady_set_period_tolerance(periods->steady, EXACT_PERIOD);
     context_adopt_messages(periods->steady->ctx, periods->scratch);
     context_release(periods->scratch, NULL);
     *factor = perron.root;
     return ok;
 }
 
-// Whether a period changes every entry by the same factor, 1, which proves that to be the radius. Arnoldi's method
-// alone can be far out where bands nearly match. Two periods first give the small entries their digits.
-static bool holds_its_level(const Periods *periods, bool *holds) {
+// Whether a period changes every entry by a factor from `least` to 1, which proves the radius to lie there. Arnoldi's
+// method alone can be far out where bands nearly match. Each further period gives the small entries more digits.
+static bool prove_growth(const Periods *periods, double least, bool *proved) {
     size_t length = periods->length;
     double *vector = periods->spare;
     double *image = vector + length;
     copy_numbers(image, periods->vector, length);
-    *holds = false;
-    for (int period = 0; period < 4 && !*holds; period++) {
+    *proved = false;
+    for (int period = 0; period < PROVING_PERIODS && !*proved; period++) {
         copy_numbers(vector, image, length);
         if (!next_periods((void *)periods, vector, image)) return false;
-        *holds = true;
+        *proved = true;
         for (size_t c = 0; c < length; c++)
-            *holds &= periods->counted[c] == 0 || fabs(image[c] - vector[c]) <= TOLERANCE * vector[c];
+            *proved &= periods->counted[c] == 0 ||
+                       (image[c] >= (least - TOLERANCE) * vector[c] && image[c] <= (1 + TOLERANCE) * vector[c]);
     }
     return true;
 }
@@ -176,16 +182,26 @@ static bool start_part(Periods *periods, const Invasion *likeness, const PerronP
     return true;
 }
 
+// Whether the part dies out under this divisor, or at most holds its level.
+static bool is_held_down(Periods *periods, const PerronPart *part, double divisor, bool *held) {
+    double factor = NAN;
+    if (part->easy && !quick_growth(periods, divisor, 1e-9, &factor)) return false;
+    if (factor <= 1 + 1e-8 && !prove_growth(periods, 0, held)) return false;
+    if (*held || factor > 1 + 1e-8) return true;
+    bool ok = careful_growth(periods, divisor, 0, &factor);
+    *held = factor <= 1 + 1e-8;
+    return ok;
+}
+
 // Raises `*number` to the part's own, if that is greater.
 static bool solve_part(Periods *periods, const PerronPart *part, double *number) {
-    if (largest_size(periods->counted, periods->length) == 0) return true;
-    double factor = NAN;
+    bool held = largest_size(periods->counted, periods->length) == 0;
+    if (!held && *number > 0 && !is_held_down(periods, part, *number, &held)) return false;
+    if (held) return true;
     double own = larger(part->root, *number);
-    if (*number > 0 && !(part->easy ? quick_growth : careful_growth)(periods, *number, 1e-9, &factor)) return false;
-    if (factor >= 0 && factor <= 1 + 1e-8) return true;
     bool proved = false;
     if (part->easy &&
-        (!find_divisor(quick_growth, periods, &own) || (!isnan(own) && !holds_its_level(periods, &proved))))
+        (!find_divisor(quick_growth, periods, &own) || (!isnan(own) && !prove_growth(periods, 1, &proved))))
         return false;
     if (isnan(own)) {
         own = larger(part->root, *number);

@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-enum { MOST_ITERATIONS = 150, RATIO_ITERATIONS = 3 };
+enum { MOST_ITERATIONS = 150, RATIO_ITERATIONS = 3, ROUGH_ITERATIONS = 8 };
 // No fraction falls by more than this factor in one iteration, so none becomes negative.
 static const double STEEPEST_FALL = 0.02;
 static const double EXTINCT = 1e-22;
@@ -27,6 +27,9 @@ VECTORISED static bool apply_jacobian(void *user, const double *v, double *out) 
     double step = newton->nudge / larger(largest_size(v, newton->size), 1e-300);
 #pragma omp simd
     for (size_t i = 0; i < newton->size; i++) newton->nudged[i] = newton->y[i] + step * v[i] * newton->scale[i];
+    // Through a whole period, fewer than nobody infected could grow without bound.
+    for (size_t i = 0; newton->steady->system->cohort && i < newton->size; i++)
+        newton->nudged[i] = larger(newton->nudged[i], 0);
     if (!steady_map(newton->steady, newton->nudged, out)) return false;
     double inverse = 1 / step;
 #pragma omp simd
@@ -62,6 +65,17 @@ static void clear_infected(const System *system, double *y) {
         if (system->infection->carries[p % system->compartments]) zero_numbers(y + p * system->cells, system->cells);
 }
 
+// Under cohort ageing, a `rough` period serves for the Jacobian.
+static bool find_step(Newton *newton, Krylov *krylov, bool rough, const double *residual, double *step,
+                      double *reduction) {
+    Steady *steady = newton->steady;
+    if (rough) steady_set_period_tolerance(steady, ROUGH_PERIOD);
+    bool ok = (!rough || steady_map(steady, newton->y, newton->image)) &&
+              krylov_solve(krylov, (Operator){apply_jacobian, newton}, residual, step, reduction);
+    if (rough) steady_set_period_tolerance(steady, EXACT_PERIOD);
+    return ok;
+}
+
 Outcome steady_newton(Steady *steady, double *y, double negligible) {
     Context *ctx = steady->ctx;
     const System *system = steady->system;
@@ -88,7 +102,8 @@ Outcome steady_newton(Steady *steady, double *y, double negligible) {
         }
         double wanted = fmin(0.1, larger(sqrt(miss) / 2, 1e-3));
         double reduction = wanted;
-        if (!krylov_solve(krylov, (Operator){apply_jacobian, &newton}, residual, step, &reduction)) return FAILED;
+        if (!find_step(&newton, krylov, system->cohort && iteration < ROUGH_ITERATIONS, residual, step, &reduction))
+            return FAILED;
         // A small step means little unless the linear system was solved. Failing that, a plain step of the map is
         // taken.
         last_move = reduction <= 0.5 ? largest_size(step, size) : 1;

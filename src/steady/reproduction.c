@@ -127,6 +127,7 @@ bool find_divisor(Growth *growth, void *user, double *number) {
         // A factor that is only proved to lie in a range can be too rough for that.
         if (iteration > PATIENCE && fabs(step) <= ROUGH_ACCURACY && tolerance <= precision)
             return *number = exp(position), true;
+        if (high - low < 1e-10) break;
         if (fabs(step) == longest) longest = fmin(2 * longest, 2);
         tolerance = larger(fmin(1e-4, 0.01 * miss * miss), precision);
     }

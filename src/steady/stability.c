@@ -155,6 +155,19 @@ static double likely_frequency(const System *system) {
     return fmin(larger(sqrt(force * leaving), 0.1), 10);
 }
 
+static bool seek_modes(Test *test, int cycles, Modes *modes) {
+    Steady *steady = test->steady;
+    if (steady->system->cohort ? !steady_next_period(steady, test->tangent.y, test->tangent.derivative)
+                               : !tangent_prepare(&test->tangent, likely_frequency(steady->system)))
+        return false;
+    disturb(test);
+    double complex *polynomials = NEW(steady->ctx, double complex, krylov_most(test->krylov) + 1);
+    *modes = (Modes){0, true};
+    for (int round = 0; round < cycles && modes->doubt && creal(modes->rate) == 0; round++)
+        if (!run_arnoldi(test, polynomials, modes)) return false;
+    return true;
+}
+
 bool steady_instability(Steady *steady, const double *y, double *rate, double *cycle) {
     Context *ctx = steady->ctx;
     System *system = steady->system;
@@ -174,14 +187,15 @@ bool steady_instability(Steady *steady, const double *y, double *rate, double *c
     double room = !system->live ? 0 : system->cohort ? PERIOD_NUDGE : 2e-7;
     for (size_t i = 0; i < system->size; i++) around[i] = larger(y[i], room * test.tangent.scale[i]);
     system_set_forces(system, around, false);
-    if (system->cohort ? !steady_next_period(steady, around, test.tangent.derivative)
-                       : !tangent_prepare(&test.tangent, likely_frequency(system)))
-        return false;
-    disturb(&test);
-    double complex *polynomials = NEW(ctx, double complex, krylov_most(test.krylov) + 1);
     Modes modes = {0, true};
-    for (int round = 0; round < CYCLES && modes.doubt && creal(modes.rate) == 0; round++)
-        if (!run_arnoldi(&test, polynomials, &modes)) return false;
+    // A rough period is enough to clear a state, but not to accuse it.
+    if (system->cohort) {
+        steady_set_period_tolerance(steady, ROUGH_PERIOD);
+        bool ok = seek_modes(&test, 1, &modes);
+        steady_set_period_tolerance(steady, EXACT_PERIOD);
+        if (!ok) return false;
+    }
+    if ((modes.doubt || creal(modes.rate) > 0) && !seek_modes(&test, CYCLES, &modes)) return false;
     *rate = !test.solved || (modes.doubt && creal(modes.rate) == 0) ? NAN : creal(modes.rate);
     if (fabs(cimag(modes.rate)) > 1e-6) *cycle = 2 * M_PI / fabs(cimag(modes.rate));
     return true;

@@ -2,6 +2,8 @@
 
 #include "base/numbers.h"
 
+#include <math.h>
+
 // A cell that nobody enters or leaves has no one steady state. This trickle of its own people picks the nearest.
 static const double TRICKLE = 1e-14;
 // Fractions below this part of their compartment's largest are at first judged by absolute error.
@@ -37,6 +39,15 @@ static void respond(Steady *steady, const double *y, double *image) {
         }
     add_entrants(system, image);
     blocks_solve(steady->blocks, image);
+}
+
+void steady_set_period_tolerance(const Steady *steady, double tolerance) {
+    SolverSettings *settings = &steady->period->stretch.settings;
+    // BDF's steps do not vary smoothly with the state.
+    if (steady->period->used && STEPPERS[steady->period->current] == &STEPPER_BDF)
+        tolerance = fmin(tolerance, EXACT_PERIOD);
+    settings->rtol = larger(tolerance, EXACT_PERIOD);
+    settings->atol = tolerance / 1000;
 }
 
 bool steady_next_period(Steady *steady, const double *y, double *image) {

@@ -28,6 +28,12 @@ static inline bool steady_is_direct(const Steady *steady) { return !steady->syst
 
 // The system is at its clock.
 Steady *steady_new(Context *ctx, System *system);
+// How closely a period is integrated. A rough one is several times quicker, and still serves for differences, since
+// nearby states take nearly the same steps.
+#define FINE_PERIOD 1e-22 // as exact, and entries that are tiny beside the rest keep their digits too
+#define EXACT_PERIOD 1e-10
+#define ROUGH_PERIOD 1e-4
+void steady_set_period_tolerance(const Steady *steady, double tolerance);
 // Under cohort ageing: through one period and the shift that ends it.
 bool steady_next_period(Steady *steady, const double *y, double *image);
 bool steady_map(Steady *steady, const double *y, double *image);
