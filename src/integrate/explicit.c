@@ -116,6 +116,8 @@ static bool restart(void *memory, const double *state, double longest) {
     copy_numbers(vector_numbers(self->state), state, vector_length(self->state));
     double stable = STABLE_STEP / larger(stretch->fastest, 1e-9);
     double first = self->steps && !stretch->precise ? self->time / (double)self->steps : stable / 10;
+    // At a rough tolerance, the eighth order can take a whole stable step at once.
+    if (stretch->precise && stretch->settings.rtol >= 1e-6) first = stable;
     self->time = 0;
     self->steps = 0;
     return !ERKStepReInit(self->memory, derivative, 0, self->state) && !ERKStepSetMaxStep(self->memory, stable) &&
