@@ -55,7 +55,7 @@ static void add_integral(const Quadrature *quadrature, double from, double to, d
 // The estimate is of a lower order than the result, and holds the state's own error, so it is allowed many times rtol.
 // It is judged beside what a few weeks add, and not the whole total, since a period's value is a difference of totals.
 VECTORISED double quadrature_error(const Quadrature *quadrature, double rtol, double atol) {
-    static const double LEEWAY = 20;
+    static const double LEEWAY = 8;
     static const double FEW_WEEKS = 0.05;
     const double *times = quadrature->times;
     double factors[QUADRATURE_POINTS] = {0};
