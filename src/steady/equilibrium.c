@@ -158,6 +158,7 @@ static bool seek_second_state(Steady *steady, const double *clear, Equilibrium *
     System *system = steady->system;
     double *y = NEW(steady->ctx, double, system->size);
     bool any_settled = false;
+    steady->needs_carriers = true;
     for (size_t i = 0; i < COUNT_OF(STARTS); i++) {
         if (STARTS[i].maps && !steady_is_direct(steady)) continue;
         copy_numbers(y, clear, system->size);

@@ -15,9 +15,10 @@ typedef struct {
     Context *ctx;
     System *system;
     Blocks *blocks;
-    Integrator *period; // under cohort ageing
-    bool likeness;      // use the continuous likeness of cohort ageing
-    bool holds_sizes;   // each cell keeps its starting size, as it always does in a closed population
+    Integrator *period;  // under cohort ageing
+    bool likeness;       // use the continuous likeness of cohort ageing
+    bool holds_sizes;    // each cell keeps its starting size, as it always does in a closed population
+    bool needs_carriers; // a state with none is of no interest, so it may be left rough
     double *scratch;
 } Steady;
 

@@ -119,15 +119,6 @@ class Model:
             y = self.aged(self.flow(y, 1))
         return y
 
-    def period_jacobian(self, y):
-        def derivative(time, both):
-            state = both[:y.size].reshape(self.shape)
-            return np.append(self.derivative(state), self.jacobian(state) @ both[y.size:].reshape(y.size, -1))
-
-        both = solve_ivp(derivative, (0, 1), np.append(y, np.eye(y.size)), "DOP853", rtol=1e-6, atol=1e-9).y[:, -1]
-        moved = both[y.size:].reshape(y.size, -1).T.reshape(-1, *self.shape)
-        return np.array([(self.aged(each) - self.aged(0 * y)).ravel() for each in moved]).T
-
     def clear(self):
         y = np.zeros(self.shape)
         y[0, 0] = 1
@@ -169,8 +160,8 @@ def strains(model):
 
 def lasting_immunity(model):
     """A brief infection and stages of immunity, whose epidemics may recur."""
-    stages = [f"R{stage}" for stage in range(model.random.integers(2, 7))]
-    cure, waning = model.random.choice([15, 60]), len(stages) * model.random.uniform(0.8, 3)
+    stages = [f"R{stage}" for stage in range(model.random.integers(4, 9))]
+    cure, waning = model.random.choice([60, 200]), len(stages) * model.random.uniform(3, 10)
     flows = [("S", "I", model.varied(cure * model.random.uniform(0.4, 0.9)), "I"), ("I", "R0", model.varied(cure), None)]
     flows += [(origin, to, model.varied(waning), None) for origin, to in zip(stages, [*stages[1:], "S"])]
     return ["S", "I", *stages], ["I"], flows
