@@ -110,7 +110,7 @@ static void select_flow(Builder *builder, Intervention *dose, const Setting *ite
         if (flow->name != flow->written_name) names_add(ctx, &known, flow->name);
     }
     size_t found = names_require(ctx, item->origin, known, name, "flow");
-    for (size_t f = 0; found != NONE && f < infection->flow_count; f++) {
+    for (size_t f = 0; found < known.count && f < infection->flow_count; f++) {
         const Flow *flow = &infection->flows[f];
         if (flow->name != known.of[found] && flow->written_name != known.of[found]) continue;
         dose->on[f] = true;

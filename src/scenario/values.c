@@ -81,15 +81,16 @@ static Gate gate_of(const Values *values, const Step *step) {
     return
 
 VECTORISED static void compute_entries(Op op, const double *a, const double *b, size_t size, double *out) {
+    // NOLINTBEGIN(bugprone-branch-clone): it cannot see inside the loops' pragmas.
     switch (op) {
     case OP_ADD: EACH(a[i] + b[i]);
     case OP_SUBTRACT: EACH(a[i] - b[i]);
     case OP_MULTIPLY: EACH(a[i] * b[i]);
-    case OP_DIVIDE: EACH(a[i] / ((a[i] == 0) & (b[i] == 0) ? 1 : b[i]));
+    case OP_DIVIDE: EACH(a[i] / (((a[i] == 0) & (b[i] == 0)) ? 1 : b[i]));
     case OP_POWER: EACH(b[i] == 2 ? a[i] * a[i] : pow(a[i], b[i]));
     // Unlike fmin and fmax, these let a NaN through to where it is refused.
-    case OP_MIN: EACH((a[i] < b[i]) | isnan(a[i]) ? a[i] : b[i]);
-    case OP_MAX: EACH((a[i] > b[i]) | isnan(a[i]) ? a[i] : b[i]);
+    case OP_MIN: EACH(((a[i] < b[i]) | isnan(a[i])) ? a[i] : b[i]);
+    case OP_MAX: EACH(((a[i] > b[i]) | isnan(a[i])) ? a[i] : b[i]);
     case OP_EXP: EACH(exp(a[i]));
     case OP_LOG: EACH(log(a[i]));
     case OP_ABS: EACH(fabs(a[i]));
@@ -98,6 +99,7 @@ VECTORISED static void compute_entries(Op op, const double *a, const double *b, 
     case OP_LOGISTIC: EACH(1 / (1 + exp(-a[i])));
     default: EACH(sqrt(a[i]));
     }
+    // NOLINTEND(bugprone-branch-clone)
 }
 
 VECTORISED static void compute_sum(const Values *values, const Step *step, double *out) {
