@@ -100,34 +100,46 @@ static bool follows_carriers(const Builder *builder, const Infection *infection,
     return false;
 }
 
-// Whether its form alone shows that it is 0 while nobody carries the infection.
+// What a step's form alone shows it to be while nobody carries the infection.
+typedef enum { UNKNOWN, NOUGHT, UNITY } Resting;
+
+static Resting resting_value(Op op, Resting a, Resting b) {
+    switch (op) {
+    case OP_PARAMETER:
+    case OP_POWER:
+    case OP_SQRT: return a;
+    case OP_SUM:
+    case OP_PARTNERS:
+    case OP_DIVIDE: return a == NOUGHT ? NOUGHT : UNKNOWN;
+    case OP_MULTIPLY:
+    case OP_MIN: return a == NOUGHT || b == NOUGHT ? NOUGHT : a == b ? a : UNKNOWN;
+    case OP_ADD:
+    case OP_MAX: return a == NOUGHT ? b : b == NOUGHT ? a : UNKNOWN;
+    case OP_SUBTRACT: return b == NOUGHT ? a : a == UNITY && b == UNITY ? NOUGHT : UNKNOWN;
+    case OP_BLEND: return a == b ? a : UNKNOWN;
+    case OP_EXP: return a == NOUGHT ? UNITY : UNKNOWN;
+    case OP_LOG: return a == UNITY ? NOUGHT : UNKNOWN;
+    default: return UNKNOWN;
+    }
+}
+
 static bool needs_carriers(const Builder *builder, const Infection *infection, Node node) {
     const Program *program = builder->model->program;
     if (!(program->steps[node].reads & READS_COMPARTMENTS)) return false;
-    bool *zero = mark_carriers(builder, infection);
-    zero[NODE_ZERO] = true;
-    for (Node each = 0; each <= node; each++) {
+    const bool *carriers = mark_carriers(builder, infection);
+    Resting *resting = NEW(builder->ctx, Resting, program->count);
+    for (Node each = NODE_ZERO; each <= node; each++) {
         const Step *step = &program->steps[each];
-        if (!step->live || !step->input_count) continue;
-        bool first = zero[step->inputs[0]];
-        bool second = step->input_count > 1 && zero[step->inputs[1]];
-        switch (step->op) {
-        case OP_PARAMETER:
-        case OP_SUM:
-        case OP_PARTNERS:
-        case OP_DIVIDE:
-        case OP_POWER:
-        case OP_SQRT: zero[each] = first; break;
-        case OP_MULTIPLY:
-        case OP_MIN: zero[each] = first || second; break;
-        case OP_ADD:
-        case OP_SUBTRACT:
-        case OP_MAX:
-        case OP_BLEND: zero[each] = first && second; break;
-        default: break;
-        }
+        if (carriers[each])
+            resting[each] = NOUGHT;
+        else if (step->op == OP_CONSTANT && step->size == 1)
+            resting[each] = step->numbers[0] == 0 ? NOUGHT : step->numbers[0] == 1 ? UNITY : UNKNOWN;
+        // Any other parameter is unknown, since a fit or a sweep may change it.
+        else if (step->live && step->input_count)
+            resting[each] =
+                resting_value(step->op, resting[step->inputs[0]], resting[step->inputs[step->input_count > 1]]);
     }
-    return zero[node];
+    return resting[node] == NOUGHT;
 }
 
 void trace_infection(Builder *builder, Infection *infection) {

@@ -45,7 +45,7 @@ static bool is_spreading(System *system, const double *y) {
     system_set_forces(system, y, false);
     for (size_t f = 0; f < system->infection->flow_count; f++) {
         const Flow *flow = &system->infection->flows[f];
-        if (flow->infects)
+        if (flow->infects || flow->spreads)
             force = larger(force, largest_size(flow->transmits ? system->flows[f].force : system->flows[f].rate,
                                                system->layout->strata));
     }
@@ -91,9 +91,17 @@ static Outcome find_endemic(Steady *steady, double *y) {
 
 // R0 is for the starting sizes. At those that an open population settles to, the infection may invade after all.
 static Outcome settle_sizes(Steady *steady, double *y) {
+    size_t size = steady->system->size;
+    double *start = context_copy(steady->ctx, y, size, sizeof *y);
     Outcome outcome = steady_settle(steady, y, 0);
     double growth = 0;
-    if (outcome != SETTLED || largest_size(y, steady->system->size) == 0) return outcome;
+    // Or it may be all that stops the population from growing.
+    if (outcome == GROWS) {
+        copy_numbers(y, start, size);
+        outcome = find_endemic(steady, y);
+        return outcome == SETTLED || outcome == FAILED ? outcome : GROWS;
+    }
+    if (outcome != SETTLED || largest_size(y, size) == 0) return outcome;
     if (!steady_instability(steady, y, &growth, &(double){0})) return FAILED;
     return growth > 0 ? find_endemic(steady, y) : SETTLED;
 }

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from harness import assert_accurate, column, merged, refusal, rows, run, scenario, sis, stimix, table
 from populations import levels, with_compartment
-from quiet import solved
+from quiet import equilibrium, solved
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
@@ -48,6 +48,17 @@ def test_a_flow_that_infects(infection, force, dimensions):
     ("beta * (I / N + (I / N) ^ 1.02)", 0.25), ("beta * (I / N) ^ 0.97", np.inf), ("beta * sqrt(I / N)", np.inf)])
 def test_r0_is_the_limit_of_a_power_law(rate, r0):
     assert column(rows("check", scenario(unmixed(rate=rate))), "r0") == pytest.approx(r0, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("rate", ["beta * I / N", "1 - exp(-beta * I / N)", "1 - (1 - I / N) ^ beta"])
+def test_a_flow_that_infects_too_few_is_no_import(rate):
+    assert solved(unmixed(rate=rate), "nobody is ever infected") == pytest.approx((0.25, 0))
+
+
+@pytest.mark.parametrize("partners, r0, prevalence", [(8, np.inf, 0.5), (2, 0, 0)])
+def test_no_divisor_changes_an_infection_that_is_not_called_transmission(partners, r0, prevalence):
+    (row,), _ = equilibrium(unmixed(rate=f"{partners} * beta * I / N", infects=False))
+    assert (float(row["r0"]), float(row["prevalence"])) == pytest.approx((r0, prevalence))
 
 
 @pytest.mark.parametrize("abroad", [{"rate": 0.2}, {"people": "0.2 * S"}])
@@ -195,9 +206,10 @@ def test_entry_with_no_exit_grows_for_ever():
     assert "grows" in refusal("run", scenario(fatal(0, 100, exit_rate=0)))
 
 
-def test_deaths_hold_a_growing_population_whose_density_drives_infection():
+@pytest.mark.parametrize("size", [1000, 300])
+def test_deaths_hold_a_growing_population_whose_density_drives_infection(size):
     settings = merged(unmixed(rate="8 * beta * I / 1000"), {
-        "population": {"entry": "0.2 * N"}, "infections": flows(death={"from": "I", "rate": 0.5})})
+        "population": {"entry": "0.2 * N", "size": size}, "infections": flows(death={"from": "I", "rate": 0.5})})
     found = rows("equilibrium", scenario(settings), "--measure", "population")
     assert_accurate(column(found, "prevalence"), 0.2)
     assert_accurate(column(found, "population"), 625 / 0.8)
@@ -304,3 +316,16 @@ def test_threshold_fit_and_sweep_follow_the_state():
     settings = merged(unmixed(rate="8 * (1 - exp(-beta * I / N))"), {"population": {"entry": 100}})
     found = rows("threshold", scenario(settings), "beta", "--between", "0,1")
     assert column(found, "value") == pytest.approx(0.25, rel=1e-6)
+
+    def level(beta):
+        return root(lambda y: -8 * np.expm1(-beta * y) * (1 - y) - 2 * y)
+
+    known = {"measure": "prevalence", "likelihood": "normal", "data": f"value,sd\n{level(0.7)},0.001"}
+    fit = {"vary": {"beta": {"min": 0, "max": 1}}, "targets": {"known": known}}
+    assert float(rows("fit", scenario(settings | {"fit": fit}))[0]["estimate"]) == pytest.approx(0.7, rel=1e-4)
+    sweep = {"method": "grid", "vary": {"beta": {"values": [0.1, 0.4, 0.9]}},
+             "outputs": {"r0": {"measure": "r0"}, "level": {"measure": "prevalence"}}}
+    stimix("sweep", scenario(settings | {"sweep": sweep}), "-o", "sweep.h5")
+    draws = rows("table", "sweep.h5")
+    assert column(draws, "r0") == pytest.approx([0.4, 1.6, 3.6], rel=1e-7)
+    assert_accurate(column(draws, "level"), [0, level(0.4), level(0.9)])
