@@ -94,7 +94,8 @@ def test_a_power_of_a_sine_counts_in_every_year(method, power):
 @pytest.mark.parametrize("method", ["auto", *METHODS])
 def test_a_burst_made_from_a_ramp(method):
     settings = sis(population={"exit_rate": 0}, time={"end": 40}, solver={"method": method},
-                   parameters={"partners": 12, "year": 0, "gamma": "5 + max(0, 6 - 12 * max(year - 20.5, 20.5 - year))"},
+                   parameters={"partners": 12, "year": 0,
+                               "gamma": "5 + max(0, 6 - 12 * max(year - 20.5, 20.5 - year))"},
                    interventions={"clock": {"parameter": "year", "set": 40, "start": 0, "ramp": 40}})
     assert run(settings)["prevalence"][0, 0, 21] == pytest.approx(0.0150550, rel=1e-5)
 

@@ -162,6 +162,7 @@ def lasting_immunity(model):
     """A brief infection and stages of immunity, whose epidemics may recur."""
     stages = [f"R{stage}" for stage in range(model.random.integers(4, 9))]
     cure, waning = model.random.choice([60, 200]), len(stages) * model.random.uniform(3, 10)
-    flows = [("S", "I", model.varied(cure * model.random.uniform(0.4, 0.9)), "I"), ("I", "R0", model.varied(cure), None)]
+    flows = [("S", "I", model.varied(cure * model.random.uniform(0.4, 0.9)), "I"),
+             ("I", "R0", model.varied(cure), None)]
     flows += [(origin, to, model.varied(waning), None) for origin, to in zip(stages, [*stages[1:], "S"])]
     return ["S", "I", *stages], ["I"], flows

@@ -41,5 +41,6 @@ def test_the_verdict_on_stability_is_the_dense_jacobians():
         y /= y.sum(1)
         assert np.abs(model.derivative(y)).max() < 1e-6
         verdicts.append(np.linalg.eigvals(model.jacobian(y)).real.max() > 0)
-        assert ["is unstable" in line for line in warnings if "nobody is ever" not in line] == [True] * int(verdicts[-1])
+        said = ["is unstable" in line for line in warnings if "nobody is ever" not in line]
+        assert said == [True] * int(verdicts[-1])
     assert any(verdicts) and not all(verdicts)

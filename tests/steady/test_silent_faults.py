@@ -20,11 +20,13 @@ def aged(settings, ageing, bands=(15, 35, 65), step=1):
 
 def live(settings, follows_state):
     """The same model, by way of the methods for rates that follow the state."""
-    return merged(settings, {"mixing": {"partner_rate": "partners * (1 + 1e-12 * S / N)"}}) if follows_state else settings
+    mixing = {"partner_rate": "partners * (1 + 1e-12 * S / N)"}
+    return merged(settings, {"mixing": mixing}) if follows_state else settings
 
 
 def own_age(count, ageing="continuous", width=1, gamma=1, assortative=1):
-    settings = sis(population={"exit_rate": 0}, parameters={"gamma": gamma}, mixing=APART | {"assortative": assortative})
+    settings = sis(population={"exit_rate": 0}, parameters={"gamma": gamma},
+                   mixing=APART | {"assortative": assortative})
     return aged(settings, ageing, 15 + width * np.arange(count + 1))
 
 

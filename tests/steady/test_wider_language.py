@@ -64,7 +64,8 @@ def test_no_divisor_changes_an_infection_that_is_not_called_transmission(partner
 @pytest.mark.parametrize("abroad", [{"rate": 0.2}, {"people": "0.2 * S"}])
 def test_a_constant_import_leaves_r0_alone(abroad):
     exact = (2, root(lambda y: (0.2 + 4 * y) * (1 - y) - 2 * y))
-    assert solved(sis(infections=flows(abroad={"from": "S", "to": "I", "infects": True, **abroad}))) == pytest.approx(exact)
+    flow = {"from": "S", "to": "I", "infects": True, **abroad}
+    assert solved(sis(infections=flows(abroad=flow))) == pytest.approx(exact)
     assert solved(unmixed(rate="0.2 + 8 * beta * I / N")) == pytest.approx(exact)
 
 
