@@ -12,31 +12,30 @@ add_project_arguments('-D_GNU_SOURCE', '-fopenmp-simd', '-ffp-contract=fast', '-
 # Debian's plain hdf5.pc may be the MPI build, and SUNDIALS and libcsv have no .pc file.
 # H5Pset_file_locking came in 1.10.7, and in the next series in 1.12.1.
 hdf5 = dependency('hdf5-serial', 'hdf5', version: ['>=1.10.7', '!=1.12.0'], include_type: 'system')
-hdf5_folder = hdf5.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
-hdf5_scales = cc.find_library('hdf5_serial_hl', required: false)
-if not hdf5_scales.found()
-  hdf5_scales = cc.find_library('hdf5_hl', dirs: hdf5_folder)
-endif
+system_libraries = [dependency('nlopt'), dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false)]
 libraries = [
   cc.find_library('sundials_cvode'), cc.find_library('sundials_arkode'),
   cc.find_library('sundials_core', required: false),
-  dependency('libconfig'), cc.find_library('csv'), dependency('gsl'), dependency('nlopt'),
-  dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false),
-]
-shared_hdf5 = [hdf5, hdf5_scales]
-# Loading Debian's shared HDF5 pulls in thirty more libraries for S3, and takes as long as a small run. So the
-# programs take it from its archives where those exist.
+  dependency('libconfig'), cc.find_library('csv'), dependency('gsl'),
+] + system_libraries
+# Loading shared libraries takes as long as a small run, and Debian's HDF5 pulls in thirty more for S3. So the programs
+# take them from their archives, if all of those exist.
 archives = []
-foreach name : ['hdf5_serial_hl', 'hdf5_serial']
+foreach name : ['hdf5_serial', 'z', 'sz', 'aec', 'sundials_cvode', 'sundials_arkode', 'config', 'csv', 'gsl', 'gslcblas']
   archives += cc.find_library(name, static: true, required: false)
 endforeach
-archives += [cc.find_library('z', required: false), cc.find_library('sz', required: false)]
-program_hdf5 = get_option('static_hdf5') ? [hdf5.partial_dependency(compile_args: true, includes: true)] + archives : []
+linked_in = get_option('static_hdf5')
 foreach archive : archives
-  if not archive.found() or program_hdf5.length() == 0
-    program_hdf5 = shared_hdf5
-  endif
+  linked_in = linked_in and archive.found()
 endforeach
+program_libraries = [hdf5, libraries]
+if linked_in
+  archives += cc.find_library('sundials_core', static: true, required: false)
+  program_libraries = [archives, system_libraries]
+  foreach library : [hdf5] + libraries
+    program_libraries += library.partial_dependency(compile_args: true, includes: true)
+  endforeach
+endif
 headers = include_directories('include', 'src')
 
 subdir('src')
@@ -45,9 +44,9 @@ core = static_library('stimix_core', library_sources, include_directories: heade
   dependencies: [libraries, hdf5.partial_dependency(compile_args: true, includes: true)],
   gnu_symbol_visibility: 'hidden', pic: true)
 core_dependency = declare_dependency(link_with: core, include_directories: headers,
-  dependencies: [program_hdf5, libraries])
+  dependencies: program_libraries)
 # The script also hides what the compiler exports by itself: the choosers of vectorised loops.
-libstimix = shared_library('stimix', link_whole: core, dependencies: [shared_hdf5, libraries],
+libstimix = shared_library('stimix', link_whole: core, dependencies: [hdf5, libraries],
   version: meson.project_version(), soversion: '1',
   link_args: '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map',
   link_depends: 'src/api/exports.map', install: true)

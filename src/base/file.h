@@ -27,4 +27,16 @@ bool file_write(Context *ctx, const char *path, const void *bytes, size_t length
 // The same, but it refuses to replace a file.
 bool file_write_new(Context *ctx, const char *path, const void *bytes, size_t length);
 
+// A file that is written piece by piece, and then appears as file_write's do. One that is not finished leaves no trace
+// when the context is released.
+typedef struct DraftFile DraftFile;
+// NULL on error.
+DraftFile *draft_open(Context *ctx, const char *path);
+// From any thread. False once any piece has failed, which draft_finish reports.
+bool draft_put(DraftFile *draft, size_t at, const void *bytes, size_t length);
+// Sends the pieces so far on their way to the disk, without waiting.
+void draft_hurry(DraftFile *draft);
+// What no piece covered, up to `length`, is zeros.
+bool draft_finish(Context *ctx, DraftFile *draft, size_t length);
+
 #endif

@@ -6,15 +6,17 @@
 #include <fcntl.h>
 #include <math.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-// Results are held once as arrays and once as the file's image, which may be copied as it grows.
+// Results are held once as arrays, and may be once more as the file's image. The work needs room too.
 static const double COPIES_IN_MEMORY = 3;
 
 static const char *folder_of(Context *ctx, const char *path) {
@@ -75,39 +77,46 @@ bool file_check_room(Context *ctx, const char *path, double bytes, Origin origin
                 free_bytes / 1e6, advice);
 }
 
+struct DraftFile {
+    const char *path;   // as the user gave it
+    const char *target; // with links followed
+    const char *folder; // of the target; NULL for a stream
+    int file;           // has no name, so that not even SIGKILL leaves a half-written one
+    atomic_int cause;   // the errno of the first write that failed
+};
+
 // The functions below return 0, or the errno of what failed.
 static int sync_file(int file) {
     // Streams cannot be synced, nor can the folders of some file systems.
     return fsync(file) && errno != EINVAL && errno != EROFS ? errno : 0;
 }
 
-static int write_bytes(int file, const char *bytes, size_t length) {
-    while (length) {
-        ssize_t written = write(file, bytes, length);
-        if (written < 0 && errno == EINTR) continue;
-        if (written < 0) return errno;
-        bytes += written;
-        length -= (size_t)written;
+static int write_bytes(int file, size_t at, const char *bytes, size_t length) {
+    for (size_t done = 0; done < length;) {
+        ssize_t written = at == NONE ? write(file, bytes + done, length - done)
+                                     : pwrite(file, bytes + done, length - done, (off_t)(at + done));
+        if (written < 0 && errno != EINTR) return errno;
+        if (written > 0) done += (size_t)written;
     }
     return 0;
 }
 
 // A closed pipe or a limit on file size is an error of the write. The signal that comes with it would end the host.
-static int write_all(int file, const char *bytes, size_t length) {
+// An `at` of NONE is after the last write.
+static int write_all(int file, size_t at, const void *bytes, size_t length) {
     sigset_t held;
     sigset_t before;
     sigemptyset(&held);
     sigaddset(&held, SIGPIPE);
     sigaddset(&held, SIGXFSZ);
     pthread_sigmask(SIG_BLOCK, &held, &before);
-    int cause = write_bytes(file, bytes, length);
+    int cause = write_bytes(file, at, bytes, length);
     if (cause == EPIPE || cause == EFBIG) {
         sigdelset(&held, cause == EPIPE ? SIGXFSZ : SIGPIPE);
         sigtimedwait(&held, NULL, &(struct timespec){0});
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    // A full disk may show only in the sync.
-    return cause ? cause : sync_file(file);
+    return cause;
 }
 
 // A file's name is part of its folder, and could still be lost in a power cut.
@@ -120,10 +129,17 @@ static int sync_folder(const char *folder) {
     return cause;
 }
 
-static int write_named(const char *path, int flags, const void *bytes, size_t length) {
+static int copy_to(const DraftFile *draft, const char *path, int flags) {
     int file = open(path, O_WRONLY | O_CLOEXEC | flags, 0666);
     if (file < 0) return errno;
-    int cause = write_all(file, bytes, length);
+    char bytes[1 << 16];
+    int cause = 0;
+    ssize_t length = 1;
+    for (off_t at = 0; !cause && length; at += length) {
+        length = pread(draft->file, bytes, sizeof bytes, at);
+        cause = length < 0 ? errno : write_all(file, NONE, bytes, (size_t)length);
+    }
+    if (!cause) cause = sync_file(file);
     return close(file) && !cause ? errno : cause;
 }
 
@@ -133,55 +149,108 @@ static int give_name(int unnamed, const char *name) {
     return linkat(AT_FDCWD, handle, AT_FDCWD, name, AT_SYMLINK_FOLLOW) ? errno : 0;
 }
 
-static int move_into_place(const char *draft, const char *path, bool replace) {
+static int move_into_place(const char *hidden, const char *path, bool replace) {
     struct stat earlier;
-    if (replace && !stat(path, &earlier)) chmod(draft, earlier.st_mode & 0777U);
-    if (replace) return rename(draft, path) ? errno : 0;
-    if (!link(draft, path)) return 0;
+    if (replace && !stat(path, &earlier)) chmod(hidden, earlier.st_mode & 0777U);
+    if (replace) return rename(hidden, path) ? errno : 0;
+    if (!link(hidden, path)) return 0;
     // Some file systems have no links.
     if (errno == EEXIST || !lstat(path, &earlier)) return EEXIST;
-    return rename(draft, path) ? errno : 0;
+    return rename(hidden, path) ? errno : 0;
 }
 
-// The bytes go to a file with no name, so that not even SIGKILL leaves a half-written one. Where the file system has
-// no such files, they go to a hidden draft. Signals wait for as long as the draft has a name.
-static int write_whole(const char *folder, const char *path, const void *bytes, size_t length, bool replace) {
-    int unnamed = -1;
-#ifdef O_TMPFILE
-    unnamed = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-#endif
-    int cause = unnamed < 0 ? 0 : write_all(unnamed, bytes, length);
-    if (!cause) {
-        sigset_t all;
-        sigset_t before;
-        sigfillset(&all);
-        pthread_sigmask(SIG_BLOCK, &all, &before);
-        char draft[4200];
-        cause = EEXIST;
-        for (int attempt = 0; cause == EEXIST && attempt < 100; attempt++) {
-            snprintf(draft, sizeof draft, "%s.stimix-%ld-%d.draft", folder, (long)getpid(), attempt);
-            cause = unnamed < 0 ? ENOENT : give_name(unnamed, draft);
-            if (cause && cause != EEXIST) cause = write_named(draft, O_CREAT | O_EXCL, bytes, length);
-        }
-        bool ours = cause != EEXIST;
-        if (!cause) cause = move_into_place(draft, path, replace);
-        if (ours && (cause || !replace)) unlink(draft);
-        pthread_sigmask(SIG_SETMASK, &before, NULL);
+// Tries hidden names until `use` finds one that is free. Signals wait for as long as the draft has it.
+static int with_hidden_name(DraftFile *draft, int (*use)(DraftFile *, const char *, bool), bool replace) {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    char hidden[4200];
+    int cause = EEXIST;
+    for (int attempt = 0; cause == EEXIST && attempt < 100; attempt++) {
+        snprintf(hidden, sizeof hidden, "%s.stimix-%ld-%d.draft", draft->folder, (long)getpid(), attempt);
+        cause = use(draft, hidden, replace);
     }
-    if (unnamed >= 0) close(unnamed);
-    return cause ? cause : sync_folder(folder);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return cause;
+}
+
+// For file systems that have no files without a name.
+static int open_and_unlink(DraftFile *draft, const char *hidden, UNUSED bool replace) {
+    draft->file = open(hidden, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    return draft->file < 0 || unlink(hidden) ? errno : 0;
+}
+
+// A draft that cannot be given a name is copied. What goes wrong after that is left in `cause`.
+static int publish(DraftFile *draft, const char *hidden, bool replace) {
+    int cause = give_name(draft->file, hidden);
+    if (cause && cause != EEXIST) cause = copy_to(draft, hidden, O_CREAT | O_EXCL);
+    if (cause == EEXIST) return cause;
+    draft->cause = cause ? cause : move_into_place(hidden, draft->target, replace);
+    if (draft->cause || !replace) unlink(hidden);
+    return 0;
+}
+
+static void close_draft(void *draft) {
+    if (((DraftFile *)draft)->file >= 0) close(((DraftFile *)draft)->file);
+}
+
+// A stream takes its bytes in order, so its draft is among the temporary files, or else in memory.
+static DraftFile *open_draft(Context *ctx, const char *path, const char *target, bool stream) {
+    DraftFile *draft = NEW(ctx, DraftFile, 1);
+    *draft = (DraftFile){.path = path, .target = target, .folder = stream ? NULL : folder_of(ctx, target), .file = -1};
+    context_own(ctx, draft, close_draft);
+    draft->file = open(stream ? P_tmpdir : draft->folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    if (draft->file < 0 && stream) draft->file = memfd_create("stimix", MFD_CLOEXEC);
+    int cause = draft->file >= 0 ? 0 : stream ? errno : with_hidden_name(draft, open_and_unlink, false);
+    return !cause || cannot_write(ctx, path, cause) ? draft : NULL;
+}
+
+DraftFile *draft_open(Context *ctx, const char *path) {
+    return file_check_output(ctx, path) ? open_draft(ctx, path, target_of(ctx, path), is_stream(path)) : NULL;
+}
+
+bool draft_put(DraftFile *draft, size_t at, const void *bytes, size_t length) {
+    int cause = draft->cause ? 0 : write_all(draft->file, at, bytes, length);
+    if (cause) draft->cause = cause;
+    return !draft->cause;
+}
+
+void draft_hurry(DraftFile *draft) {
+    if (draft->folder) sync_file_range(draft->file, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
+static int finish(DraftFile *draft, size_t length, bool replace) {
+    struct stat about;
+    if (fstat(draft->file, &about)) return errno;
+    if ((size_t)about.st_size < length) draft_put(draft, length - 1, "", 1);
+    if (draft->cause) return draft->cause;
+    if (!draft->folder) return copy_to(draft, draft->path, 0);
+    // A full disk may show only in the sync.
+    int cause = sync_file(draft->file);
+    if (!cause) cause = with_hidden_name(draft, publish, replace);
+    return cause ? cause : draft->cause ? draft->cause : sync_folder(draft->folder);
+}
+
+bool draft_finish(Context *ctx, DraftFile *draft, size_t length) {
+    int cause = finish(draft, length, true);
+    return !cause || cannot_write(ctx, draft->path, cause);
 }
 
 bool file_write(Context *ctx, const char *path, const void *bytes, size_t length) {
-    if (!file_check_output(ctx, path)) return false;
-    const char *target = target_of(ctx, path);
-    int cause = is_stream(path) ? write_named(path, 0, bytes, length)
-                                : write_whole(folder_of(ctx, target), target, bytes, length, true);
-    return !cause || cannot_write(ctx, path, cause);
+    Mark mark = context_mark(ctx);
+    DraftFile *draft = draft_open(ctx, path);
+    if (draft) draft_put(draft, 0, bytes, length);
+    bool ok = draft && draft_finish(ctx, draft, length);
+    context_release(ctx, mark);
+    return ok;
 }
 
 bool file_write_new(Context *ctx, const char *path, const void *bytes, size_t length) {
-    int cause = write_whole(folder_of(ctx, path), path, bytes, length, false);
+    DraftFile *draft = open_draft(ctx, path, path, false);
+    if (!draft) return false;
+    draft_put(draft, 0, bytes, length);
+    int cause = finish(draft, length, false);
     if (cause == EEXIST)
         return refuse(ctx, NOWHERE, "'%s' already exists and is left as it is; choose another name", path);
     return !cause || cannot_write(ctx, path, cause);

@@ -3,6 +3,7 @@ library_sources += files(
   'measures.c',
   'named.c',
   'results.c',
+  'store_driver.c',
   'store_read.c',
   'store_write.c',
   'views.c',

@@ -76,6 +76,7 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
 bool results_write(Context *ctx, const Results *results, const char *path) {
     Mark mark = context_mark(ctx);
     Store *store = store_create(ctx, "run", results->title, results->scenario);
+    store_begin_file(store, path);
     write_axes(ctx, results, store);
     Text inner = text_new(ctx);
     text_add(&inner, "time");

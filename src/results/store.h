@@ -8,7 +8,7 @@ enum { FORMAT_VERSION = 1 };
 
 typedef struct Store Store;
 
-// The file is built in memory. A step that fails is remembered, and store_save reports it.
+// A step that fails is remembered, and store_save reports it. The file is built in memory until store_begin_file.
 Store *store_create(Context *ctx, const char *kind, const char *title, const char *scenario);
 void store_put_labels(Store *store, const char *axis, Names labels, const char *long_name);
 void store_put_coordinate(Store *store, const char *axis, const double *values, size_t count, const char *units,
@@ -16,6 +16,20 @@ void store_put_coordinate(Store *store, const char *axis, const double *values, 
 // `axes` are the names of axes already put, with spaces between them.
 void store_put_array(Store *store, const char *name, const char *axes, const double *values, const char *units,
                      const char *long_name);
+
+// From here on, arrays go straight to a draft of `path` and take no memory. Give store_save the same path. Releasing a
+// mark from before store_create abandons the draft. False on error.
+bool store_begin_file(Store *store, const char *path);
+typedef struct {
+    size_t address, count;
+} StoreArray;
+// Makes room in the file for an array, to be filled in any order. What is never filled is zeros.
+StoreArray store_lay_out_array(Store *store, const char *name, const char *axes, const char *units,
+                               const char *long_name);
+// Fills `count` numbers from the one numbered `first`. It needs store_begin_file, and any threads may call it at once.
+// False if the file is lost: stop the work, and store_save says why.
+bool store_fill(const Store *store, StoreArray array, size_t first, const double *values, size_t count);
+
 // Attributes of a dataset, or of the file if `object` is "/". An empty list is left out.
 void store_note_text(Store *store, const char *object, const char *name, const char *text);
 void store_note_labels(Store *store, const char *object, const char *name, Names labels);

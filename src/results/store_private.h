@@ -2,10 +2,28 @@
 #ifndef STIMIX_RESULTS_STORE_PRIVATE_H
 #define STIMIX_RESULTS_STORE_PRIVATE_H
 
+#include "base/file.h"
 #include "results/store.h"
 
 #include <hdf5.h>
-#include <hdf5_hl.h>
+
+// The attribute that names an array's axes, in HDF5's convention for dimension scales.
+#define DIMENSION_LABELS "DIMENSION_LABELS"
+
+// A file being written.
+typedef struct {
+    struct Piece *first, *last;
+    size_t length;
+    DraftFile *draft; // NULL until the path is known
+} Image;
+
+// A driver for HDF5, whose own setting is a pointer to an image.
+hid_t image_driver(void);
+// False if memory ran out.
+bool image_put(Image *image, size_t at, const void *bytes, size_t length);
+// Writes the pieces so far, and each later one as it comes.
+void image_attach(Image *image, DraftFile *draft);
+void image_free(Image *image);
 
 struct Store {
     Context *ctx;
@@ -18,9 +36,19 @@ struct Store {
     struct StoreAxis {
         hid_t scale;
         hsize_t length;
+        hobj_ref_t reference;
     } * axes; // of a file being written; they stay open, since every array needs them
     Names axis_names;
-    void *image; // of a file being written
+    struct AxisUse {
+        hobj_ref_t array;
+        int position; // among the array's axes
+        unsigned axis;
+    } * uses;
+    size_t use_count;
+    hid_t plain_text, references;          // types
+    hid_t filled, laid_out, small_buffers; // property lists
+    hid_t driver;                          // it must outlive the file
+    Image image;
 };
 
 Store *store_new(Context *ctx);
