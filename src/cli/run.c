@@ -29,16 +29,15 @@ static bool run(Context *ctx, const Arguments *arguments) {
         return false;
     double loading = seconds_now() - began;
     RunLog log;
-    const Results *results = run_study(ctx, study, arms, &log);
+    const Results *results = run_study_to_file(ctx, study, arms, path, &log);
     terminal_show_messages(ctx);
-    began = seconds_now();
-    if (!results || !results_write(ctx, results, path)) return false;
+    if (!results) return false;
     if (given(arguments, OPTION_TIMINGS)) {
         terminal_show_timing("load", loading);
         terminal_show_timing("equilibrium", log.equilibrium_seconds);
         terminal_show_timing("r0", log.r0_seconds);
         terminal_show_timing("integrate", log.integrate_seconds);
-        terminal_show_timing("write", seconds_now() - began);
+        terminal_show_timing("write", log.write_seconds);
     }
     return summary_write(ctx, results, log.steppers, arguments->output) &&
            (!report || report_write(ctx, path, report)) &&

@@ -8,19 +8,20 @@ static bool name_is_free(Context *ctx, const Results *results, const char *name)
 
 static void write_values(Context *ctx, const Results *results, size_t named, const char *inner, Store *store) {
     size_t count = results->time_count * results->dimensions.strata;
+    StoreArray array = store_lay_out_array(store, results->items[PER_NAMED].of[named],
+                                           string_format(ctx, "arm %s", inner), "1", results->titles.of[named]);
     Mark mark = context_mark(ctx);
-    double *values = NEW(ctx, double, (results->arms.count * count));
+    double *values = NEW(ctx, double, count);
     for (size_t arm = 0; arm < results->arms.count; arm++) {
         const double *top = results_slice(results, NAMED_COUNT, arm, named);
         const double *bottom = results->has_per[named] != 0 ? results_slice(results, NAMED_PER, arm, named) : NULL;
-        for (size_t i = 0; i < count; i++) values[arm * count + i] = bottom ? measure_ratio(top[i], bottom[i]) : top[i];
+        for (size_t i = 0; i < count; i++) values[i] = bottom ? measure_ratio(top[i], bottom[i]) : top[i];
+        store_fill(store, array, arm * count, values, count);
     }
-    store_put_array(store, results->items[PER_NAMED].of[named], string_format(ctx, "arm %s", inner), values, "1",
-                    results->titles.of[named]);
     context_release(ctx, mark);
 }
 
-void named_write(Context *ctx, const Results *results, const char *inner, Store *store) {
+void named_write_axis(Context *ctx, const Results *results, Store *store) {
     const char *axis = PER_NAMES[PER_NAMED];
     Names names = results->items[PER_NAMED];
     if (!names.count) return;
@@ -31,6 +32,10 @@ void named_write(Context *ctx, const Results *results, const char *inner, Store 
     store_note_labels(store, axis, "titles", results->titles);
     store_note_labels(store, axis, "infections", infections);
     store_note_numbers(store, axis, "has_per", results->has_per, names.count);
+}
+
+void named_write_values(Context *ctx, const Results *results, const char *inner, Store *store) {
+    Names names = results->items[PER_NAMED];
     for (size_t m = 0; m < names.count; m++)
         if (name_is_free(ctx, results, names.of[m])) write_values(ctx, results, m, inner, store);
 }

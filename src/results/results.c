@@ -56,12 +56,6 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
     store_note_numbers(store, "flow", "transmits", results->flow_transmits, results->items[PER_FLOW].count);
     store_note_numbers(store, "flow", "infects", results->flow_infects, results->items[PER_FLOW].count);
     store_put_coordinate(store, "time", results->times, results->time_count, "years", "time");
-    store_note_labels(store, "time", "interventions", results->interventions);
-    store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
-                       results->interventions.count);
-    store_note_numbers(store, "time", "intervention_ends", results->intervention_ends, results->interventions.count);
-    store_note_labels(store, "time", "triggers", results->triggers);
-    store_note_numbers(store, "time", "trigger_times", results->trigger_times, results->triggers.count);
     for (const Dimension *dimension = dimensions->of; dimension != PAST(dimensions->of, dimensions->count);
          dimension++) {
         store_put_labels(store, dimension->name, dimension->levels, dimension->name);
@@ -73,25 +67,51 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
     }
 }
 
-bool results_write(Context *ctx, const Results *results, const char *path) {
-    Mark mark = context_mark(ctx);
-    Store *store = store_create(ctx, "run", results->title, results->scenario);
-    store_begin_file(store, path);
-    write_axes(ctx, results, store);
+static const char *inner_axes(Context *ctx, const Results *results) {
     Text inner = text_new(ctx);
     text_add(&inner, "time");
     for (size_t d = 0; d < results->dimensions.count; d++) text_printf(&inner, " %s", results->dimensions.of[d].name);
-    named_write(ctx, results, inner.chars, store);
+    return inner.chars;
+}
+
+bool results_begin_file(Context *ctx, const Results *results, const char *path, ResultsFile *file) {
+    Store *store = store_create(ctx, "run", results->title, results->scenario);
+    *file = (ResultsFile){.path = path, .store = store};
+    if (!store_begin_file(store, path)) return false;
+    write_axes(ctx, results, store);
+    named_write_axis(ctx, results, store);
+    const char *inner = inner_axes(ctx, results);
     for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
         const Measure *measure = &MEASURES[id];
         if (!results_hold(results, id)) continue;
         const char *outer = measure->per ? string_format(ctx, "arm %s", PER_NAMES[measure->per]) : "arm";
-        store_put_array(store, measure->name, string_format(ctx, "%s %s", outer, inner.chars), results->data[id],
-                        measure->units, measure->long_name);
+        file->arrays[id] = store_lay_out_array(store, measure->name, string_format(ctx, "%s %s", outer, inner),
+                                               measure->units, measure->long_name);
     }
+    return true;
+}
+
+bool results_finish_file(Context *ctx, const Results *results, const ResultsFile *file) {
+    Store *store = file->store;
+    store_note_labels(store, "time", "interventions", results->interventions);
+    store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
+                       results->interventions.count);
+    store_note_numbers(store, "time", "intervention_ends", results->intervention_ends, results->interventions.count);
+    store_note_labels(store, "time", "triggers", results->triggers);
+    store_note_numbers(store, "time", "trigger_times", results->trigger_times, results->triggers.count);
+    named_write_values(ctx, results, inner_axes(ctx, results), store);
     store_put_array(store, "r0", "arm infection", results->r0, "1", "basic reproduction number");
     views_write(ctx, results->views, store);
-    bool ok = store_save(store, path);
+    return store_finish(store, file->path);
+}
+
+bool results_write(Context *ctx, const Results *results, const char *path) {
+    Mark mark = context_mark(ctx);
+    ResultsFile file;
+    bool ok = results_begin_file(ctx, results, path, &file);
+    for (MeasureId id = 0; ok && id < ARRAY_COUNT; id++)
+        store_fill(file.store, file.arrays[id], 0, results->data[id], file.arrays[id].count);
+    ok = ok && results_finish_file(ctx, results, &file);
     context_release(ctx, mark);
     return ok;
 }

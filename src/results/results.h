@@ -52,6 +52,18 @@ const char *results_short_name(const char *label);
 // "targeted" from "targeted.screening".
 const char *results_first_name(Context *ctx, const char *label);
 
+// A run's file that is filled as the run goes.
+typedef struct {
+    const char *path;
+    Store *store;
+    StoreArray arrays[ARRAY_COUNT]; // as `data`
+} ResultsFile;
+
+// Lays the arrays out, for store_fill. False on error.
+bool results_begin_file(Context *ctx, const Results *results, const char *path, ResultsFile *file);
+// Adds all else, and gives the file its name.
+bool results_finish_file(Context *ctx, const Results *results, const ResultsFile *file);
+// Both at once, for results that are all in memory.
 bool results_write(Context *ctx, const Results *results, const char *path);
 // NULL on error.
 const Results *results_read(Context *ctx, Store *store);

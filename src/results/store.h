@@ -8,6 +8,7 @@ enum { FORMAT_VERSION = 1 };
 
 typedef struct Store Store;
 
+// It keeps lists in the context, so no mark may be set and released around the making of an axis or an array.
 // A step that fails is remembered, and store_save reports it. The file is built in memory until store_begin_file.
 Store *store_create(Context *ctx, const char *kind, const char *title, const char *scenario);
 void store_put_labels(Store *store, const char *axis, Names labels, const char *long_name);
@@ -29,6 +30,8 @@ StoreArray store_lay_out_array(Store *store, const char *name, const char *axes,
 // Fills `count` numbers from the one numbered `first`. It needs store_begin_file, and any threads may call it at once.
 // False if the file is lost: stop the work, and store_save says why.
 bool store_fill(const Store *store, StoreArray array, size_t first, const double *values, size_t count);
+// Sends what was filled so far on its way to the disk, so that saving waits less. From any thread too.
+void store_hurry(const Store *store);
 
 // Attributes of a dataset, or of the file if `object` is "/". An empty list is left out.
 void store_note_text(Store *store, const char *object, const char *name, const char *text);
@@ -36,6 +39,10 @@ void store_note_labels(Store *store, const char *object, const char *name, Names
 void store_note_numbers(Store *store, const char *object, const char *name, const double *values, size_t count);
 // Ends the store: it frees all that was allocated since store_create, and gives the host its HDF5 error handler back.
 bool store_save(Store *store, const char *path);
+// The same, but it leaves those two things to the context.
+bool store_finish(Store *store, const char *path);
+// For a program, before any store: HDF5 is not to take itself apart at exit, which is slow. Not for a library.
+void store_skip_exit_work(void);
 
 // Refuses a file that is truncated, not ours, or from a newer release. NULL on error.
 Store *store_open(Context *ctx, const char *path);

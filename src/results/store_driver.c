@@ -58,7 +58,7 @@ static herr_t close_image(H5FD_t *file) {
 }
 
 static herr_t features(UNUSED const H5FD_t *file, unsigned long *flags) {
-    *flags = H5FD_FEAT_AGGREGATE_METADATA | H5FD_FEAT_AGGREGATE_SMALLDATA;
+    *flags = H5FD_FEAT_AGGREGATE_METADATA | H5FD_FEAT_ACCUMULATE_METADATA | H5FD_FEAT_AGGREGATE_SMALLDATA;
     return 0;
 }
 

@@ -26,7 +26,6 @@ void store_close(Store *store) {
 }
 
 static void close_store(void *store) {
-    ((Store *)store)->image.draft = NULL; // it is closed by now
     store_close(store);
     image_free(&((Store *)store)->image);
     close_id(&((Store *)store)->driver);
@@ -153,9 +152,11 @@ Store *store_create(Context *ctx, const char *kind, const char *title, const cha
     return store;
 }
 
+static void forget_draft(void *image) { ((Image *)image)->draft = NULL; }
+
 bool store_begin_file(Store *store, const char *path) {
     DraftFile *draft = draft_open(store->ctx, path);
-    if (draft) image_attach(&store->image, draft);
+    if (draft) image_attach(context_own(store->ctx, &store->image, forget_draft), draft);
     store->broken |= store->refused = !draft;
     return draft != NULL;
 }
@@ -255,15 +256,21 @@ void store_put_array(Store *store, const char *name, const char *axes, const dou
         store->broken |= !image_put(&store->image, array.address, values, array.count * sizeof *values);
 }
 
-bool store_save(Store *store, const char *path) {
+bool store_finish(Store *store, const char *path) {
     Context *ctx = store->ctx;
-    if (store->image.draft) draft_hurry(store->image.draft);
     note_uses_of_axes(store);
     store_close(store);
     if (store->broken && !store->refused)
         fail(ctx, "cannot write '%s': HDF5 could not build it, most likely for lack of memory", path);
-    bool ok = !store->broken && (store->image.draft || store_begin_file(store, path)) &&
-              draft_finish(ctx, store->image.draft, store->image.length);
-    context_release(ctx, store->before);
+    return !store->broken && (store->image.draft || store_begin_file(store, path)) &&
+           draft_finish(ctx, store->image.draft, store->image.length);
+}
+
+bool store_save(Store *store, const char *path) {
+    bool ok = store_finish(store, path);
+    context_release(store->ctx, store->before);
     return ok;
 }
+
+void store_hurry(const Store *store) { draft_hurry(store->image.draft); }
+void store_skip_exit_work(void) { H5dont_atexit(); }

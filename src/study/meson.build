@@ -3,6 +3,7 @@ library_sources += files(
   'describe.c',
   'evaluator.c',
   'experiment.c',
+  'recorder.c',
   'run.c',
   'solver.c',
   'starts.c',

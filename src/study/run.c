@@ -4,8 +4,10 @@
 #include "base/numbers.h"
 #include "base/parallel.h"
 #include "results/views.h"
+#include "study/recorder.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 double run_bytes(const Study *study, size_t arms) {
     const Model *model = study->models[0];
@@ -34,62 +36,40 @@ typedef struct {
     ArmChoice arms;
     Starts starts;
     Results *results;
+    const ResultsFile *file; // or NULL
+    struct Turn {
+        size_t states, start, task;
+        double seconds, write_seconds;
+    } * turns;        // a task is an arm and an infection
     Course *courses;  // by task
     double **started; // by task: as in its last snapshot
-    double **reached; // by task, as [time][stratum]: for a later infection that some change follows, or else NULL
 } Job;
 
-typedef struct {
-    Context *ctx;
-    const Results *results;
-    size_t arm; // among the results
-    size_t first_item[PER_COUNT];
-    double *scratch, *started, *reached;
-} Recorder;
-
-static void record(void *user, size_t time, const Snapshot *snapshot) {
-    const Recorder *recorder = user;
-    const Results *results = recorder->results;
-    const Model *model = snapshot->instance->model;
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
-        const Measure *measure = &MEASURES[id];
-        // What no infection changes is taken from the first.
-        if (!results->data[id] || (measure->per == PER_ARM && snapshot->infection)) continue;
-        size_t block = recorder->arm * results_item_count(results, measure->per) + recorder->first_item[measure->per];
-        for (size_t item = 0; item < measure_item_count(measure, model, snapshot->infection); item++)
-            if (measure->per != PER_NAMED || model->measures[item].infection == snapshot->infection)
-                measure_take(measure, snapshot, item, recorder->scratch,
-                             results->data[id] +
-                                 ((block + item) * results->time_count + time) * results->dimensions.strata);
-    }
-    if (recorder->reached)
-        measure_take(&MEASURES[REACHED], snapshot, 0, recorder->scratch,
-                     recorder->reached + time * results->dimensions.strata);
-    copy_numbers(recorder->started, snapshot->started, model->intervention_count);
-    progress_add(recorder->ctx, 1);
+static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t turn) {
+    Job *job = shared;
+    size_t task = job->turns[turn].task;
+    size_t arm = task / job->study->infections.count;
+    size_t infection = task % job->study->infections.count;
+    const Start *start = job->starts.of[task];
+    if (!starts_await(&job->starts, start)) return true;
+    double began = seconds_now();
+    Solver *solver = solver_new(ctx, job->study, job->arms.of[arm], infection);
+    Recorder *recorder =
+        recorder_new(ctx, job->results, job->file, solver->instance->model, arm, infection, job->started[task]);
+    if (!solver_run(ctx, solver, start->equilibrium.state, recorder_observer(recorder), &job->courses[task]))
+        return false;
+    job->turns[turn].seconds = seconds_now() - began;
+    job->turns[turn].write_seconds = recorder_write_seconds(recorder);
+    return infection || views_record(ctx, job->results->views, arm, solver->contacts);
 }
 
-static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
-    Job *job = shared;
-    const Results *results = job->results;
-    size_t infection = index % job->study->infections.count;
-    Recorder recorder = {ctx,
-                         results,
-                         index / job->study->infections.count,
-                         .scratch = NEW(ctx, double, results->dimensions.strata),
-                         .started = job->started[index],
-                         .reached = job->reached[index]};
-    const Model *model = job->study->models[job->arms.of[recorder.arm]];
-    recorder.first_item[PER_INFECTION] = infection;
-    for (size_t i = 0; i < infection; i++) {
-        recorder.first_item[PER_COMPARTMENT] += model->infections[i].compartments.count;
-        recorder.first_item[PER_FLOW] += model->infections[i].flow_count;
-    }
-    Solver *solver = solver_new(ctx, job->study, job->arms.of[recorder.arm], infection);
-    Observer observer = {record, &recorder, results->times, results->time_count};
-    if (!solver_run(ctx, solver, job->starts.of[index]->equilibrium.state, observer, &job->courses[index]))
-        return false;
-    return infection || views_record(ctx, results->views, recorder.arm, solver->contacts);
+// The largest go first, so that the threads end together. Among equals, those whose starts are ready first.
+static int compare_turns(const void *first, const void *second) {
+    const struct Turn *a = first;
+    const struct Turn *b = second;
+    if (a->states != b->states) return a->states > b->states ? -1 : 1;
+    if (a->start != b->start) return a->start < b->start ? -1 : 1;
+    return (a->task > b->task) - (a->task < b->task);
 }
 
 // Once for each flow, in the first arm where it binds.
@@ -114,28 +94,23 @@ static void warn_of_cap(Context *ctx, const Job *job, size_t task) {
 
 static void make_room(Context *ctx, Job *job) {
     Results *results = job->results;
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
-        if (!results_hold(results, id)) continue;
-        size_t count = results->arms.count * results_item_count(results, MEASURES[id].per) * results->time_count *
-                       results->dimensions.strata;
-        results->data[id] = NEW(ctx, double, count);
-        memory_will_fill(results->data[id], count * sizeof(double));
-    }
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+        if (results_hold(results, id) && !(job->file && measure_has_parts(id)))
+            results->data[id] = NEW(ctx, double,
+                                    (results->arms.count * results_item_count(results, MEASURES[id].per) *
+                                     results->time_count * results->dimensions.strata));
     size_t infections = job->study->infections.count;
-    job->started = NEW(ctx, double *, (job->arms.count * infections));
-    job->reached = NEW(ctx, double *, (job->arms.count * infections));
-    for (size_t task = 0; task < job->arms.count * infections; task++) {
+    size_t tasks = job->arms.count * infections;
+    job->courses = NEW(ctx, Course, tasks);
+    job->started = NEW(ctx, double *, tasks);
+    job->turns = NEW(ctx, struct Turn, tasks);
+    for (size_t task = 0; task < tasks; task++) {
         const Model *model = job->study->models[job->arms.of[task / infections]];
         job->started[task] = NEW(ctx, double, model->intervention_count);
-        if (task % infections && model_changes_follow(model, task % infections))
-            job->reached[task] = NEW(ctx, double, (results->time_count * results->dimensions.strata));
+        job->turns[task] =
+            (struct Turn){model_states(model, task % infections), job->starts.of[task]->rank, .task = task};
     }
-}
-
-static void gather_reached(const Job *job, size_t task) {
-    size_t count = job->results->time_count * job->results->dimensions.strata;
-    double *reached = job->results->data[REACHED] + task / job->study->infections.count * count;
-    for (size_t i = 0; job->reached[task] && i < count; i++) reached[i] = larger(reached[i], job->reached[task][i]);
+    qsort(job->turns, tasks, sizeof *job->turns, compare_turns);
 }
 
 // A trigger is seen only by the infections that it concerns.
@@ -148,27 +123,48 @@ static void note_interventions(Context *ctx, const Job *job, size_t arm) {
     results_add_interventions(ctx, model, started[0], job->results);
 }
 
-const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log) {
-    size_t tasks = arms.count * study->infections.count;
-    Results *results = NEW(ctx, Results, 1);
-    Job job = {.study = study, .arms = arms, .results = results, .courses = NEW(ctx, Course, tasks)};
-    if (!results_describe(ctx, study, arms, results) ||
-        !starts_find(ctx, study, arms, NO_INTERVENTIONS, START_OF_RUN, &job.starts))
-        return NULL;
-    starts_warn(ctx, study, arms, NO_INTERVENTIONS, &job.starts);
-    results->r0 = NEW(ctx, double, tasks);
-    for (size_t i = 0; i < tasks; i++) results->r0[i] = job.starts.of[i]->equilibrium.r0;
-    results->views = views_new(ctx, study->models, arms.of, arms.count);
+static bool run_all(Context *ctx, Job *job, RunLog *log) {
+    const Study *study = job->study;
+    Results *results = job->results;
+    Starts *starts = &job->starts;
+    size_t tasks = job->arms.count * study->infections.count;
     double began = seconds_now();
-    make_room(ctx, &job);
+    if (!starts_plan(ctx, study, job->arms, NO_INTERVENTIONS, START_OF_RUN, starts)) return false;
+    results->views = views_new(ctx, study->models, job->arms.of, job->arms.count);
+    make_room(ctx, job);
     progress_begin(ctx, "running", (double)(tasks * results->time_count));
-    if (!parallel_run(ctx, (Tasks){.run = run_one, .shared = &job, .count = tasks})) return NULL;
-    *log = (RunLog){job.starts.equilibrium_seconds, job.starts.r0_seconds, seconds_now() - began, 0};
+    bool ok = starts_solve(ctx, starts, (Tasks){.run = run_one, .shared = job, .count = tasks});
+    if (starts->solved) starts_warn(ctx, study, job->arms, NO_INTERVENTIONS, starts);
+    if (!ok) return false;
+    *log = (RunLog){starts->equilibrium_seconds, starts->r0_seconds,
+                    .integrate_seconds = seconds_now() - began - starts->equilibrium_seconds - starts->r0_seconds};
+    results->r0 = NEW(ctx, double, tasks);
+    double seconds = 0;
+    double writing = 0;
     for (size_t i = 0; i < tasks; i++) {
-        log->steppers |= job.courses[i].steppers;
-        warn_of_cap(ctx, &job, i);
-        gather_reached(&job, i);
+        seconds += job->turns[i].seconds;
+        writing += job->turns[i].write_seconds;
+        results->r0[i] = starts->of[i]->equilibrium.r0;
+        log->steppers |= job->courses[i].steppers;
+        warn_of_cap(ctx, job, i);
     }
-    for (size_t arm = 0; arm < arms.count; arm++) note_interventions(ctx, &job, arm);
-    return results;
+    log->integrate_seconds *= 1 - ratio_or_zero(writing, seconds);
+    for (size_t arm = 0; arm < job->arms.count; arm++) note_interventions(ctx, job, arm);
+    return true;
+}
+
+const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log) {
+    Job job = {.study = study, .arms = arms, .results = NEW(ctx, Results, 1)};
+    return results_describe(ctx, study, arms, job.results) && run_all(ctx, &job, log) ? job.results : NULL;
+}
+
+const Results *run_study_to_file(Context *ctx, const Study *study, ArmChoice arms, const char *path, RunLog *log) {
+    double began = seconds_now();
+    ResultsFile file;
+    Job job = {.study = study, .arms = arms, .results = NEW(ctx, Results, 1), .file = &file};
+    if (!results_describe(ctx, study, arms, job.results) || !results_begin_file(ctx, job.results, path, &file) ||
+        !run_all(ctx, &job, log) || !results_finish_file(ctx, job.results, &file))
+        return NULL;
+    log->write_seconds = seconds_now() - began - log->equilibrium_seconds - log->r0_seconds - log->integrate_seconds;
+    return job.results;
 }

@@ -6,7 +6,7 @@
 #include "study/starts.h"
 
 typedef struct {
-    double equilibrium_seconds, r0_seconds, integrate_seconds;
+    double equilibrium_seconds, r0_seconds, integrate_seconds, write_seconds;
     unsigned steppers;
 } RunLog;
 
@@ -16,6 +16,8 @@ double run_bytes(const Study *study, size_t arms);
 bool run_check(Context *ctx, const Study *study, ArmChoice arms, const char *path);
 // NULL on error.
 const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log);
+// The same, written to `path` as it goes. The arrays by compartment and by flow are then in the file alone.
+const Results *run_study_to_file(Context *ctx, const Study *study, ArmChoice arms, const char *path, RunLog *log);
 
 // The parts of the results that need no solving.
 bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results *results);

@@ -1,8 +1,9 @@
 #include "study/starts.h"
 
 #include "base/numbers.h"
-#include "base/parallel.h"
 #include "study/cycle.h"
+
+#include <pthread.h>
 
 bool arms_choose(Context *ctx, const Study *study, Names names, bool references, ArmChoice *choice) {
     bool *chosen = NEW(ctx, bool, study->arms);
@@ -17,13 +18,18 @@ bool arms_choose(Context *ctx, const Study *study, Names names, bool references,
     return true;
 }
 
-typedef struct {
+typedef struct Search {
     const Study *study;
     Clock clock;
     StartNeed need;
     Start **distinct;
     uint64_t *hashes;
     size_t count;
+    Tasks after;
+    pthread_mutex_t lock; // for the rest, and each start's `solved`
+    pthread_cond_t changed;
+    bool failed;
+    double own_seconds, later_seconds; // that the threads spent on the starts, and on the tasks after
 } Search;
 
 static void measure_start(void *user, UNUSED size_t index, const Snapshot *snapshot) {
@@ -45,13 +51,42 @@ double *start_values(Context *ctx, const Start *start, MeasureId measure, size_t
     return values;
 }
 
-static bool solve_start(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
-    const Search *search = shared;
-    Start *start = search->distinct[index];
+typedef struct {
+    const Search *search;
+    Start *start;
+} Attempt;
+
+static bool solve_start(Context *ctx, void *argument) {
+    const Search *search = ((Attempt *)argument)->search;
+    Start *start = ((Attempt *)argument)->start;
     Solver *solver = solver_new(ctx, search->study, start->arm, start->infection);
-    bool ok = (search->need == START_MEAN ? cycle_find_mean : solver_equilibrium)(ctx, solver, search->clock,
-                                                                                  &start->equilibrium);
-    progress_add(ctx, 1);
+    return (search->need == START_MEAN ? cycle_find_mean : solver_equilibrium)(ctx, solver, search->clock,
+                                                                               &start->equilibrium);
+}
+
+// Tasks are taken in order, so every start is under way before anything waits for one.
+static bool take_turn(Context *ctx, void *shared, UNUSED void *prepared, size_t index) {
+    Search *search = shared;
+    double began = seconds_now();
+    Start *start = index < search->count ? search->distinct[index] : NULL;
+    // Those who wait must hear of a lack of memory too.
+    bool ok = start ? context_catch(ctx, solve_start, &(Attempt){search, start})
+                    : search->after.run(ctx, search->after.shared, NULL, index - search->count);
+    if (start && !search->after.count) progress_add(ctx, 1);
+    pthread_mutex_lock(&search->lock);
+    *(start ? &search->own_seconds : &search->later_seconds) += seconds_now() - began;
+    if (start) *(ok ? &start->solved : &search->failed) = true;
+    pthread_cond_broadcast(&search->changed);
+    pthread_mutex_unlock(&search->lock);
+    return ok;
+}
+
+bool starts_await(const Starts *starts, const Start *start) {
+    Search *search = starts->search;
+    pthread_mutex_lock(&search->lock);
+    while (!start->solved && !search->failed) pthread_cond_wait(&search->changed, &search->lock);
+    bool ok = !search->failed;
+    pthread_mutex_unlock(&search->lock);
     return ok;
 }
 
@@ -66,7 +101,7 @@ static Start *start_for(Context *ctx, Search *search, size_t arm, size_t infecti
     for (size_t i = 0; !alone && i < search->count; i++)
         if (search->hashes[i] == hash) return search->distinct[i];
     Start *start = NEW(ctx, Start, 1);
-    *start = (Start){.arm = arm, .infection = infection};
+    *start = (Start){.arm = arm, .infection = infection, .rank = search->count};
     search->hashes[search->count] = hash;
     return search->distinct[search->count++] = start;
 }
@@ -90,32 +125,52 @@ static void add_need(Context *ctx, const Model *model, Start *start, StartNeed n
     equilibrium->observer = (Observer){.observe = measure_start, .user = start};
 }
 
-bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts) {
-    double began = seconds_now();
+bool starts_plan(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts) {
     size_t infections = study->infections.count;
     size_t count = arms.count * infections;
-    Search search = {study, clock, need, NEW(ctx, Start *, count), NEW(ctx, uint64_t, count), 0};
-    starts->of = NEW(ctx, Start *, count);
+    Search *search = NEW(ctx, Search, 1);
+    *search = (Search){study,
+                       clock,
+                       need,
+                       NEW(ctx, Start *, count),
+                       NEW(ctx, uint64_t, count),
+                       .lock = PTHREAD_MUTEX_INITIALIZER,
+                       .changed = PTHREAD_COND_INITIALIZER};
+    *starts = (Starts){.of = NEW(ctx, Start *, count), .search = search};
     for (size_t i = 0; i < count; i++) {
         const Model *model = study->models[arms.of[i / infections]];
-        starts->of[i] = start_for(ctx, &search, arms.of[i / infections], i % infections,
+        starts->of[i] = start_for(ctx, search, arms.of[i / infections], i % infections,
                                   arms.count == 1 || need >= START_NAMED || (clock.on && model->intervention_count));
         if (!starts->of[i]) return false;
         add_need(ctx, model, starts->of[i], need);
     }
-    progress_begin(ctx, "equilibrium", (double)search.count);
-    if (!parallel_run(ctx, (Tasks){.run = solve_start, .shared = &search, .count = search.count})) return false;
+    return true;
+}
+
+bool starts_solve(Context *ctx, Starts *starts, Tasks after) {
+    double began = seconds_now();
+    Search *search = starts->search;
+    search->after = after;
+    if (!after.count) progress_begin(ctx, "equilibrium", (double)search->count);
+    bool ok = parallel_run(ctx, (Tasks){.run = take_turn, .shared = search, .count = search->count + after.count});
     // The threads' own times tell how to split the time that passed.
     double r0 = 0;
     double states = 0;
-    for (size_t i = 0; i < search.count; i++) {
-        r0 += search.distinct[i]->equilibrium.r0_seconds;
-        states += search.distinct[i]->equilibrium.state_seconds;
+    starts->solved = true;
+    for (size_t i = 0; i < search->count; i++) {
+        starts->solved &= search->distinct[i]->solved;
+        r0 += search->distinct[i]->equilibrium.r0_seconds;
+        states += search->distinct[i]->equilibrium.state_seconds;
     }
-    double elapsed = seconds_now() - began;
+    double elapsed =
+        (seconds_now() - began) * ratio_or_zero(search->own_seconds, search->own_seconds + search->later_seconds);
     starts->equilibrium_seconds = elapsed * ratio_or_zero(states, r0 + states);
     starts->r0_seconds = elapsed - starts->equilibrium_seconds;
-    return true;
+    return ok;
+}
+
+bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts) {
+    return starts_plan(ctx, study, arms, clock, need, starts) && starts_solve(ctx, starts, (Tasks){0});
 }
 
 static bool is_ever_seeded(const Model *model, size_t infection) {

@@ -2,6 +2,7 @@
 #ifndef STIMIX_STUDY_STARTS_H
 #define STIMIX_STUDY_STARTS_H
 
+#include "base/parallel.h"
 #include "results/measures.h"
 #include "study/solver.h"
 
@@ -22,14 +23,24 @@ typedef struct {
     Equilibrium equilibrium;
     double *measured[ARRAY_COUNT]; // if asked for, all that are not cumulative: [item][stratum in the scenario's order]
     double *scratch;
+    size_t rank; // its turn among the distinct ones
+    bool solved;
 } Start;
 
 typedef struct {
     Start **of; // [chosen arm][infection]
     double r0_seconds, equilibrium_seconds;
+    bool solved; // all of them
+    struct Search *search;
 } Starts;
 
 bool starts_find(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts);
+// The same in two steps. The tasks `after`, which have no `prepare`, begin as soon as a thread has no start left to
+// take.
+bool starts_plan(Context *ctx, const Study *study, ArmChoice arms, Clock clock, StartNeed need, Starts *starts);
+bool starts_solve(Context *ctx, Starts *starts, Tasks after);
+// For those tasks: waits for one start. False if some start has failed, which starts_solve reports.
+bool starts_await(const Starts *starts, const Start *start);
 // A measure that is not cumulative, by group.
 double *start_values(Context *ctx, const Start *start, MeasureId measure, size_t item, const Grouping *grouping);
 // Warns of each infection that would start, and so stay, at zero, and of what the equilibria's checks found.

@@ -1,0 +1,82 @@
+#include "study/recorder.h"
+
+#include "base/numbers.h"
+#include "base/parallel.h"
+
+// For each row that is not kept: small enough to be reused from the cache, and large enough for few writes.
+enum { WINDOW_BYTES = 16 << 10 };
+
+// One item of one measure, as [time][stratum].
+typedef struct {
+    MeasureId id;
+    size_t item;
+    size_t first; // in the measure's array
+    double *numbers;
+    size_t window; // the times that `numbers` has room for
+} Row;
+
+struct Recorder {
+    Context *ctx;
+    const Results *results;
+    const ResultsFile *file;
+    Row *rows;
+    size_t row_count;
+    double *scratch, *started;
+    double write_seconds;
+};
+
+static void add_rows(Recorder *recorder, const Model *model, MeasureId id, size_t arm, size_t infection) {
+    const Results *results = recorder->results;
+    const Measure *measure = &MEASURES[id];
+    size_t strata = results->dimensions.strata;
+    size_t block = arm * results_item_count(results, measure->per);
+    for (size_t i = 0; measure->per != PER_NAMED && i < infection; i++) block += measure_item_count(measure, model, i);
+    for (size_t item = 0; item < measure_item_count(measure, model, infection); item++) {
+        if (measure->per == PER_NAMED && model->measures[item].infection != infection) continue;
+        Row row = {id, item, (block + item) * results->time_count * strata, NULL, results->time_count};
+        size_t fitting = WINDOW_BYTES / (strata * sizeof(double)) + 1;
+        if (!results->data[id] && fitting < row.window) row.window = fitting;
+        row.numbers =
+            results->data[id] ? results->data[id] + row.first : NEW(recorder->ctx, double, (row.window * strata));
+        memory_will_fill(row.numbers, row.window * strata * sizeof(double));
+        APPEND(recorder->ctx, recorder->rows, recorder->row_count, row);
+    }
+}
+
+Recorder *recorder_new(Context *ctx, const Results *results, const ResultsFile *file, const Model *model, size_t arm,
+                       size_t infection, double *started) {
+    Recorder *recorder = NEW(ctx, Recorder, 1);
+    *recorder = (Recorder){ctx, results, file, .scratch = NEW(ctx, double, results->dimensions.strata)};
+    recorder->started = started;
+    // What no infection changes is taken from the first.
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+        if (results_hold(results, id) && (MEASURES[id].per != PER_ARM || !infection))
+            add_rows(recorder, model, id, arm, infection);
+    return recorder;
+}
+
+// A write that fails is reported when the file is finished.
+static void record(void *user, size_t time, const Snapshot *snapshot) {
+    Recorder *recorder = user;
+    const ResultsFile *file = recorder->file;
+    size_t strata = recorder->results->dimensions.strata;
+    bool last = time + 1 == recorder->results->time_count;
+    for (const Row *row = recorder->rows; row != PAST(recorder->rows, recorder->row_count); row++) {
+        size_t slot = time % row->window;
+        measure_take(&MEASURES[row->id], snapshot, row->item, recorder->scratch, row->numbers + slot * strata);
+        if (!file || (!last && slot + 1 < row->window)) continue;
+        double began = seconds_now();
+        store_fill(file->store, file->arrays[row->id], row->first + (time - slot) * strata, row->numbers,
+                   (slot + 1) * strata);
+        if (last && row + 1 == recorder->rows + recorder->row_count) store_hurry(file->store);
+        recorder->write_seconds += seconds_now() - began;
+    }
+    copy_numbers(recorder->started, snapshot->started, snapshot->instance->model->intervention_count);
+    progress_add(recorder->ctx, 1);
+}
+
+Observer recorder_observer(Recorder *recorder) {
+    return (Observer){record, recorder, recorder->results->times, recorder->results->time_count};
+}
+
+double recorder_write_seconds(const Recorder *recorder) { return recorder->write_seconds; }
