@@ -93,6 +93,7 @@ bool results_begin_file(Context *ctx, const Results *results, const char *path, 
 
 bool results_finish_file(Context *ctx, const Results *results, const ResultsFile *file) {
     Store *store = file->store;
+    store_try_room(ctx);
     store_note_labels(store, "time", "interventions", results->interventions);
     store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
                        results->interventions.count);

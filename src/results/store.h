@@ -41,6 +41,8 @@ void store_note_numbers(Store *store, const char *object, const char *name, cons
 bool store_save(Store *store, const char *path);
 // The same, but it leaves those two things to the context.
 bool store_finish(Store *store, const char *path);
+// HDF5 can crash when its own allocations fail. This tries room for them: call it after other work, before going on.
+void store_try_room(Context *ctx);
 // For a program, before any store: HDF5 is not to take itself apart at exit, which is slow. Not for a library.
 void store_skip_exit_work(void);
 

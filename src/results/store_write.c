@@ -59,10 +59,11 @@ static void silence_hdf5(Context *ctx) {
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }
 
+void store_try_room(Context *ctx) { context_try_room(ctx, HDF5_WORKING_BYTES); }
+
 Store *store_new(Context *ctx) {
     Mark before = context_mark(ctx);
-    // HDF5 can crash when its own allocations fail, so room for them is tried first.
-    context_try_room(ctx, HDF5_WORKING_BYTES);
+    store_try_room(ctx);
     silence_hdf5(ctx);
     Store *store = NEW(ctx, Store, 1);
     *store = (Store){.ctx = ctx, .before = before, .file = H5I_INVALID_HID, .driver = H5I_INVALID_HID};

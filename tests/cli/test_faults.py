@@ -92,7 +92,7 @@ def test_running_out_of_memory_at_any_point():
     command = [STIMIX, "run", SCENARIOS / "bench_stiff.cfg", "-o", "kept/out.h5", "--threads", "1",
                "--set", "population.dimensions.age.step=0.25", "--set", "time.end=3"]
     failures = 0
-    for kilobytes in range(20_000, 400_000, 700):
+    for kilobytes in range(6_000, 400_000, 700):
         limit = limited(resource.RLIMIT_AS, kilobytes << 10)
         if not failures and subprocess.run([STIMIX, "--version"], capture_output=True, preexec_fn=limit).returncode:
             continue  # too little even to load the libraries

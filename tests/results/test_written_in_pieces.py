@@ -26,7 +26,7 @@ def test_each_axis_and_its_arrays_know_each_other():
         assert len(arrays) > 9
         for array in arrays:
             for position, axis in enumerate(array.dims):
-                assert axis[0].name == "/" + axis.label and axis[0].is_scale
+                assert axis[0].name == "/" + axis.label and h5py.h5ds.is_scale(axis[0].id)
                 assert h5py.h5ds.is_attached(array.id, axis[0].id, position)
 
 
