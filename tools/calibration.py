@@ -11,10 +11,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-import h5py
+import h5py  # type: ignore
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
+from scipy import stats  # type: ignore
 
 Array = NDArray[np.float64]
 

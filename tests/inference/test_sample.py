@@ -7,7 +7,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
-from harness import ROOT, SANITIZED, SCENARIOS, STIMIX, column, load, merged, refusal, rows, scenario, sis, stimix
+from harness import ROOT, SCENARIOS, STIMIX, column, load, merged, refusal, rows, scenario, sis, stimix
 from scipy import stats
 from scipy.integrate import solve_ivp
 
@@ -101,11 +101,18 @@ def test_an_optimum_on_a_bound():
 @pytest.mark.parametrize(("steeper", "tested"), [(4, 1000), (30, 1000000)])
 def test_two_modes_of_unequal_mass(steeper, tested):
     parameters = {"a": 0.1, "beta": f"0.1 + max(-a, {steeper} * a)"}
-    found = sample(study({"a": {"min": -0.9, "max": 0.9 / steeper}}, f"count,n\n{tested // 2},{tested}", "binomial", parameters))
+    vary = {"a": {"min": -0.9, "max": 0.9 / steeper}}
+    found = sample(study(vary, f"count,n\n{tested // 2},{tested}", "binomial", parameters))
     a = midpoints(-0.9, 0.9 / steeper, 400000)
     assert_marginal(found, "a", a, stats.binom.pmf(tested // 2, tested, prevalence(0.1 + np.maximum(-a, steeper * a))))
     share = 1 / (1 + steeper)
     assert np.mean(found["inputs"] > 0) == pytest.approx(share, abs=4 * np.sqrt(share / found["ess"][0]))
+
+
+def test_a_light_and_narrow_mode_in_a_wide_box():
+    parameters = {"a": 0.1, "beta": "0.1 + min(max(-a, 50 * a), 0.9)"}
+    found = sample(study({"a": {"min": -3, "max": 3}}, "count,n\n50000,100000", "binomial", parameters))
+    assert np.mean(found["inputs"] > 0) == pytest.approx(1 / 51, abs=4 * np.sqrt(1 / 51 / found["ess"][0]))
 
 
 def test_parameters_that_nothing_depends_on_keep_their_priors():
@@ -134,6 +141,7 @@ def test_a_prior_that_the_data_contradict():
     assert_marginal(found, "beta", beta, np.exp(logarithms - logarithms.max()))
 
 
+@pytest.mark.plain_build
 def test_denmark():
     """Against the authors' two equations, which depend on the year of introduction only through the time since."""
     tau, introduced = midpoints(0.01, 0.61, 300), midpoints(1990, 2007, 170)
@@ -187,15 +195,17 @@ def test_rhat_and_the_effective_sizes_are_those_of_rs_posterior(evaluations, sta
     path = scenario(study({**BETA, "gamma": {"min": 0.2, "max": 12}}, "count,n\n3000,10000"))
     stimix("sample", path, "-o", "posterior.h5", "--set", f"fit.evaluations={evaluations}", status=status)
     found = load("posterior.h5")
-    np.savetxt("draws.csv", np.c_[found["chain"], found["inputs"]], delimiter=",", header="chain,beta,gamma", comments="")
+    draws = np.c_[found["chain"], found["inputs"]]
+    np.savetxt("draws.csv", draws, delimiter=",", header="chain,beta,gamma", comments="")
     lines = subprocess.run(["Rscript", "-e", CHECKS_IN_R], capture_output=True, text=True, check=True).stdout
     expected = np.array([json.loads(line) for line in lines.splitlines()])
     assert np.c_[found["rhat"], found["ess_bulk"], found["ess_tail"]] == pytest.approx(expected, rel=1e-9)
     assert found["ess"] == pytest.approx(expected[:, 1:].min(axis=1), rel=1e-9)
 
 
+@pytest.mark.plain_build
 def test_the_ranks_of_true_values_are_uniform():
-    tool = [sys.executable, ROOT / "tools" / "calibration.py", "--program", STIMIX, "--sets", 6 if SANITIZED else 30]
+    tool = [sys.executable, ROOT / "tools" / "calibration.py", "--program", STIMIX, "--sets", 30]
     done = subprocess.run(list(map(str, tool)), capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
@@ -240,7 +250,9 @@ def test_an_arm_is_sampled_with_its_own_values():
     assert_marginal(sample(settings, "--arm", "slow"), "beta", beta, stats.binom.pmf(300, 1000, prevalence(beta, 0.9)))
 
 
-@pytest.mark.parametrize("limits", [["fit.evaluations=1"], ["fit.evaluations=300"], ["fit.evaluations=9000", "fit.ess=1e6"]])
+@pytest.mark.parametrize(
+    "limits", [["fit.evaluations=1"], ["fit.evaluations=300"], ["fit.evaluations=9000", "fit.ess=1e6"]]
+)
 def test_giving_up_is_never_taken_for_a_posterior(limits):
     path = scenario(study(BETA, "count,n\n3000,10000"))
     done = stimix("sample", path, "-o", "posterior.h5", *(f"--set={limit}" for limit in limits), status=1)

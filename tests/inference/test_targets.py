@@ -120,6 +120,27 @@ def test_a_measure_over_a_period_is_its_integral(measure, top, bottom, data, tar
     assert "prevalence_of" not in found["scenario"]
 
 
+def test_prevalence_over_a_year_in_an_arm_of_a_growing_population_with_two_infections():
+    """Nobody is born infected, and the infection does not spread, so its share falls as exp(-(gamma + births) t)."""
+    settings = growing(study("year,value,sd\n2001,0.001,0.0001", "normal", {"gamma": {"min": 0, "max": 5}}))
+    changes = {
+        "population": {"entry": "0.5 * N"},
+        "parameters": {"beta": 0.5, "I": 7},
+        "measures": None,
+        "infections": {"y": settings["infections"]["x"]},
+        "arms": {"safe": {"parameters": {"beta": 0}}},
+        "fit": {"targets": {"t": {"infection": "y", "arm": "safe"}}},
+    }
+    rate = float(rows("fit", scenario(merged(settings, changes)))[0]["estimate"]) + 0.5
+    people = quad(lambda t: np.exp(0.4 * t), 1, 2)[0]
+    assert quad(lambda t: 0.01 * np.exp((0.4 - rate) * t), 1, 2)[0] / people == pytest.approx(0.001, rel=1e-4)
+
+
+def test_a_dispersion_that_changes_with_time():
+    settings = study("year,count\n1,700\n5,1300", "negative_binomial", measure="cures", dispersion="2 * t")
+    assert own_log_likelihood(settings) == pytest.approx(negative_binomial([700, 1300], 950, np.array([3, 11])).sum())
+
+
 def test_rows_with_gaps_are_left_out_with_a_note():
     data = "year,count\n2001,NA\n2002,500\n2003,\nNA,7"
     settings = growing(study(data, "poisson", measure="cures"))

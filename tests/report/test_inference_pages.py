@@ -16,6 +16,7 @@ CURES = {"a": [60, 290, 420, None, 520, 450], "b": [110, 480, 700, 640, 600, 720
 YEARLY = "risk,year,count\n" + "\n".join(
     f"{risk},{2000 + year},{count or 'NA'}" for risk, counts in CURES.items() for year, count in enumerate(counts)
 )
+SURVEY = "risk,time,count,n\na,2005,50,100\nb,2005,60,100"
 STUDY = sis(
     population={"dimensions": {"risk": {"levels": ["a", "b"]}}},
     parameters={"partners": table("risk", [6, 10])},
@@ -26,7 +27,7 @@ STUDY = sis(
         "vary": {"beta": {"prior": {"beta": [4, 6]}}, "gamma": {"min": 0.5, "max": 4}},
         "targets": {
             "clinic": {"measure": "cures", "likelihood": "negative_binomial", "dispersion": 50, "data": YEARLY},
-            "survey": {"measure": "prevalence", "likelihood": "binomial", "data": "risk,time,count,n\na,2005,50,100\nb,2005,60,100"},
+            "survey": {"measure": "prevalence", "likelihood": "binomial", "data": SURVEY},
         },
     },
 )

@@ -7,16 +7,16 @@ from collections.abc import Callable
 from ctypes import POINTER, byref, c_double, c_size_t, c_void_p
 from pathlib import Path
 
-import emcee
+import emcee  # type: ignore
 import numpy as np
 from measure import once, show
 from peers import ROOT, STIMIX, Array, table
-from scipy.integrate import odeint
+from scipy.integrate import odeint  # type: ignore
 
 FOLDER = ROOT / "scenarios" / "published" / "cadosch_mg"
 STUDY = FOLDER / "fit_denmark.cfg"
 TIMES, COUNTS, TESTED = np.loadtxt(FOLDER / "denmark.csv", delimiter=",", skiprows=1).T
-NAMES = ("tau", "introduced")
+NAMES = (b"tau", b"introduced")
 LEAST, MOST = np.array([0.01, 1990]), np.array([1, 2007])
 GAMMA, PREVALENCE, MU = 0.8, 0.02, 0.12
 WALKERS, STEPS = 16, 3000
@@ -44,7 +44,8 @@ def through_library() -> Model:
     library = ctypes.CDLL(str(ROOT / "build" / "libstimix.so"))
     library.stimix_scenario_new.restype = c_void_p
     text = (FOLDER / "cadosch_mg.cfg").read_text()
-    Path("baseline.cfg").write_text(text[:text.index("arms = {")] + "time = { start = 1990; end = 2010.5; step = 0.5; };")
+    baseline = text[:text.index("arms = {")]
+    Path("baseline.cfg").write_text(baseline + "time = { start = 1990; end = 2010.5; step = 0.5; };")
     scenario = c_void_p(library.stimix_scenario_new())
     library.stimix_set_threads(scenario, c_size_t(1))
     library.stimix_load(scenario, b"baseline.cfg")
@@ -52,7 +53,7 @@ def through_library() -> Model:
 
     def model(values: Array) -> Array:
         results, found, count = c_void_p(), POINTER(c_double)(), c_size_t()
-        if (any(library.stimix_set_number(scenario, name.encode(), c_double(value)) for name, value in zip(NAMES, values))
+        if (any(library.stimix_set_number(scenario, name, c_double(value)) for name, value in zip(NAMES, values))
                 or library.stimix_run(scenario, byref(results))
                 or library.stimix_results_measure(results, None, None, b"resistant", None, byref(found), byref(count))):
             raise SystemExit(f"the library failed at {values}")

@@ -84,16 +84,16 @@ bool sampler_move(Context *ctx, Sampler *sampler, Guide guide, double heat, size
     for (size_t i = count; i < proposals.count; i++)
         mixture_draw(guide.mixture, sampler->random, point_at(proposals, i) + POSITIONS);
     if (!sampler_evaluate(ctx, sampler, proposals, NULL)) return false;
-    for (size_t i = 0; i < proposals.count; i++) {
-        const double *from = point_at(walkers, i % count);
+    for (size_t i = 0, walker = 0; i < proposals.count; i++, walker = walker + 1 < count ? walker + 1 : 0) {
+        const double *from = point_at(walkers, walker);
         const double *to = point_at(proposals, i);
         double correction = i < count ? corrections[i]
                                       : mixture_log_density(guide.mixture, from + POSITIONS) -
                                             mixture_log_density(guide.mixture, to + POSITIONS);
         if (!is_taken(sampler, from, to, heat, correction)) continue;
-        point_copy(walkers, i % count, proposals, i);
+        point_copy(walkers, walker, proposals, i);
         tally->jumps_taken += i >= count;
-        if (tally->moved) tally->moved[i % count] = true;
+        if (tally->moved) tally->moved[walker] = true;
     }
     tally->jumps += jumps * count;
     context_release(ctx, mark);

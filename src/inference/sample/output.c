@@ -56,11 +56,11 @@ void posterior_write_tables(Context *ctx, const Posterior *posterior, Output out
     if (!posterior->converged) output_note(ctx, output, "NOT CONVERGED: do not use these numbers.\n");
     Table table = table_new(ctx, output);
     table_columns(&table, "parameter mean sd median lower upper rhat");
-    table_column(&table, "ess", SHOW_PEOPLE);
+    table_column(&table, "ess", SHOW_EXACT);
     for (size_t v = 0; v < posterior->parameters.count; v++) {
         table_text(&table, posterior->parameters.of[v]);
         for (size_t c = 0; c < COUNT_OF(columns); c++) table_number(&table, columns[c][v]);
-        table_number(&table, posterior->ess[v]);
+        table_number(&table, output.csv ? posterior->ess[v] : floor(posterior->ess[v]));
     }
     table_end(&table);
     if (output.csv) return;

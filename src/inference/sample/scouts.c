@@ -113,7 +113,7 @@ static bool is_missed(const double *point, Points population, const Mixture *mix
     double usual = 0;
     for (size_t i = 0; i < population.count; i++)
         usual += log_importance(mixture, point_at(population, i)) / (double)population.count;
-    return log_importance(mixture, point) > usual + margin;
+    return log_importance(mixture, point) > usual + 1 + (double)population.dimensions / 4;
 }
 
 // Scouts begin on one point with tiny steps, and then step by their own differences. So they spread to fill its peak.

@@ -9,20 +9,23 @@ enum { TOP_MARGIN = 10 };
 typedef struct {
     const double *times;
     size_t count;
-    const double *rows[BANDED_ROWS];
+    const double *values; // [row][time]
+    bool banded;
     Scale x, y;
 } Plot;
 
 // A date of arrival is a common parameter, and is written without a comma.
 static bool looks_like_years(double low, double high) { return low >= 1500 && high <= 2500; }
 
+static double value_at(const Plot *plot, size_t row, size_t time) { return plot->values[row * plot->count + time]; }
+
 // Through each time that has a value, forwards or backwards. A path begins if `begun` is false.
 static bool add_points(Text *out, const Plot *plot, size_t row, bool backwards, bool begun) {
     for (size_t step = 0; step < plot->count; step++) {
         size_t i = backwards ? plot->count - 1 - step : step;
-        if (!drawable(plot->rows[row][i])) continue;
+        if (!drawable(value_at(plot, row, i))) continue;
         text_printf(out, "%c%.1f %.1f", begun ? 'L' : 'M', scale_at(&plot->x, plot->times[i]),
-                    scale_at(&plot->y, plot->rows[row][i]));
+                    scale_at(&plot->y, value_at(plot, row, i)));
         begun = true;
     }
     return begun;
@@ -32,28 +35,28 @@ static void draw_marks(Text *out, const Plot *plot) {
     bool crowded = plot->count > 40;
     for (size_t i = 0; i < plot->count; i++) {
         double x = scale_at(&plot->x, plot->times[i]);
-        double lower = plot->rows[OBSERVED_LOWER][i];
-        double upper = plot->rows[OBSERVED_UPPER][i];
-        if (!plot->rows[BAND_LOWER] && drawable(lower) && drawable(upper))
+        double lower = value_at(plot, OBSERVED_LOWER, i);
+        double upper = value_at(plot, OBSERVED_UPPER, i);
+        if (!plot->banded && drawable(lower) && drawable(upper))
             draw_line(out, x, scale_at(&plot->y, lower), x, scale_at(&plot->y, upper),
                       crowded ? "stroke=\"" GUIDE "\" stroke-width=\".5\"" : "stroke=\"" INK "\"");
-        if (!crowded && drawable(plot->rows[FITTED][i]))
+        if (!crowded && drawable(value_at(plot, FITTED, i)))
             text_printf(out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"2\" fill=\"" VERMILION "\"/>", x,
-                        scale_at(&plot->y, plot->rows[FITTED][i]));
-        if (drawable(plot->rows[OBSERVED][i]))
+                        scale_at(&plot->y, value_at(plot, FITTED, i)));
+        if (drawable(value_at(plot, OBSERVED, i)))
             text_printf(out, "<circle class=\"observed\" cx=\"%.1f\" cy=\"%.1f\" r=\"%d\" fill=\"" INK "\"/>", x,
-                        scale_at(&plot->y, plot->rows[OBSERVED][i]), crowded ? 2 : 3);
+                        scale_at(&plot->y, value_at(plot, OBSERVED, i)), crowded ? 2 : 3);
     }
 }
 
 static void draw_series(Text *out, const Figure *figure, size_t panel) {
-    Plot plot = {.times = figure->columns.numbers, .count = figure->columns.count};
     bool banded = figure->rows.count == BANDED_ROWS;
+    size_t count = figure->columns.count;
+    Plot plot = {figure->columns.numbers, count, figure->values + panel * figure->rows.count * count, .banded = banded};
     Range range = {0, 0};
     for (size_t row = 0; row < figure->rows.count; row++) {
-        plot.rows[row] = figure->values + (panel * figure->rows.count + row) * plot.count;
         if (!banded || (row != OBSERVED_LOWER && row != OBSERVED_UPPER))
-            range = range_including(range, plot.rows[row], plot.count, 1);
+            range = range_including(range, plot.values + row * count, count, 1);
     }
     Range times = range_including(EMPTY_RANGE, plot.times, plot.count, 1);
     // Half a gap at each end, so that yearly data span whole years.
@@ -117,7 +120,7 @@ void chart_traces(Text *out, const Figure *figure) {
     Scale y = scale_round(range_including(EMPTY_RANGE, figure->values, figure->rows.count * count, 1), 1, 6,
                           TOP_MARGIN + PLOT_HEIGHT, TOP_MARGIN);
     y.years = looks_like_years(y.low, y.high);
-    Plot plot = {figure->columns.numbers, count, .y = y};
+    Plot plot = {figure->columns.numbers, count, figure->values, .y = y};
     plot.x =
         scale_exact(range_including(EMPTY_RANGE, plot.times, count, 1), axis_left_margin(out->ctx, &y), PLOT_RIGHT);
     figure_begin(out, figure, "");
@@ -126,9 +129,8 @@ void chart_traces(Text *out, const Figure *figure) {
     axis_bottom(out, &plot.x, y.from, figure->across);
     text_add(out, "<g fill=\"none\" stroke-width=\".6\" stroke-opacity=\".7\">");
     for (size_t row = 0; row < figure->rows.count; row++) {
-        plot.rows[0] = figure->values + row * count;
         text_printf(out, "<path data-line=\"%zu\" stroke=\"%s\" d=\"", row, colours[row % COUNT_OF(colours)]);
-        add_points(out, &plot, 0, false, false);
+        add_points(out, &plot, row, false, false);
         text_add(out, "\"/>");
     }
     text_add(out, "</g>");

@@ -33,7 +33,7 @@ static void add_summary(Page *page, const Posterior *posterior) {
                       to_precision(ctx, posterior->mean[v], sd), to_precision(ctx, sd, sd),
                       isfinite(posterior->rhat[v]) ? string_format(ctx, "%.3f", posterior->rhat[v])
                                                    : readable(ctx, NAN, SHOW_NUMBER),
-                      readable(ctx, floor(posterior->ess[v]), SHOW_PEOPLE)));
+                      readable(ctx, floor(posterior->ess[v]), SHOW_EXACT)));
     }
     view_table(page,
                posterior->converged ? "Medians and central 95% intervals" : "Not converged: do not use these numbers",
@@ -102,10 +102,9 @@ static void add_trace(Page *page, const Posterior *posterior, size_t v) {
     }
     const char *name = posterior->parameters.of[v];
     chart_traces(&page->view,
-                 &(Figure){string_format(ctx, "Chains of %s", name), "Chains that agree overlap, with no drift.",
-                           NAMES("parameter", name), .rows = side_of("chain", chains),
-                           .columns = {"draw", sample.count, .numbers = numbers}, .values = values,
-                           .unit = PLAIN_UNIT(""), .across = "draw of the chain", .down = name});
+                 &(Figure){string_format(ctx, "Chains of %s", name), "They should overlap.", NAMES("parameter", name),
+                           .rows = side_of("chain", chains), .columns = {"draw", sample.count, .numbers = numbers},
+                           .values = values, .unit = PLAIN_UNIT(""), .across = "draw of the chain", .down = name});
 }
 
 typedef struct {

@@ -13,7 +13,7 @@ typedef struct {
     const char *title;
     bool banded;
     const char *const *names;           // of the sources, in CSV
-    const double *sources[BANDED_ROWS]; // from `first` on
+    const double *sources[BANDED_ROWS]; // by observation; a fit has no band
 } Target;
 
 static Figure figure_of(Context *ctx, const Target *target, size_t shown) {
@@ -41,7 +41,8 @@ static Figure by_observation(Context *ctx, const Target *target, size_t most) {
     for (size_t c = 0; c < FIT_COLUMNS; c++) {
         size_t source = target->banded ? BANDED[c] : c;
         names_add(ctx, &columns, target->names[source]);
-        for (size_t i = 0; i < sample.count; i++) values[i * FIT_COLUMNS + c] = target->sources[source][sample.of[i]];
+        for (size_t i = 0; i < sample.count; i++)
+            values[i * FIT_COLUMNS + c] = target->sources[source][target->first + sample.of[i]];
     }
     Figure figure = figure_of(ctx, target, sample.count);
     figure.rows = side_of("observation", labels);
@@ -89,10 +90,11 @@ static bool by_time(Context *ctx, const Target *target, Figure *figure) {
         if (panel == NONE || !at) continue;
         double *own = values + panel * rows * times.count + (at - times.numbers);
         if (!isnan(*own)) return false;
-        for (size_t row = 0; row < rows; row++) own[row * times.count] = target->sources[row][i];
+        for (size_t row = 0; row < rows; row++) own[row * times.count] = target->sources[row][target->first + i];
         periods |= target->observed->period[target->first + i] > 0;
         shown++;
     }
+    if (!groups.count || shown == groups.count) return false;
     *figure = figure_of(ctx, target, shown);
     if (periods)
         figure->subtitle = string_format(ctx, "%s Each is drawn in the middle of its period.", figure->subtitle);
@@ -105,7 +107,7 @@ static bool by_time(Context *ctx, const Target *target, Figure *figure) {
     figure->values = values;
     figure->down = figure->across;
     figure->across = "year";
-    return shown > groups.count;
+    return true;
 }
 
 static void add_target(Page *page, const Target *target) {
@@ -125,19 +127,18 @@ void add_targets(Page *page, Store *store, const Observed *observed, Expected ex
     static const char *const OF_FIT[] = {"observed", "fitted", "observed_lower", "observed_upper"};
     static const char *const OF_POSTERIOR[] = {"observed",       "predicted",       "observed_lower",
                                                "observed_upper", "predicted_lower", "predicted_upper"};
-    const double *sources[BANDED_ROWS] = {observed->value, expected.middle, observed->lower,
-                                          observed->upper, expected.lower,  expected.upper};
     Names titles = measure_titles(page->ctx, store, observed->measures);
     for (size_t first = 0, end = 0; first < observed->labels.count; first = end) {
         end = observed_target_end(observed, first);
         if (!view_begin(page)) continue;
-        Target target = {observed,
-                         first,
-                         end - first,
-                         titles.of[first],
-                         expected.lower != NULL,
-                         .names = expected.lower ? OF_POSTERIOR : OF_FIT};
-        for (size_t row = 0; row < BANDED_ROWS && sources[row]; row++) target.sources[row] = sources[row] + first;
+        Target target = {
+            observed,
+            first,
+            end - first,
+            titles.of[first],
+            expected.lower != NULL,
+            expected.lower ? OF_POSTERIOR : OF_FIT,
+            {observed->value, expected.middle, observed->lower, observed->upper, expected.lower, expected.upper}};
         add_target(page, &target);
         view_end(page);
     }
