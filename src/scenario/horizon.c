@@ -135,16 +135,17 @@ static Range range_of(const Horizon *horizon, Node node, size_t input, size_t en
     return (Range){horizon->low.of[node][entry], horizon->high.of[node][entry]};
 }
 
+// By more than rounding.
+static bool exceeds(double a, double b) { return a - b > 1e-13 * fmin(fabs(a), fabs(b)); }
+
 // Of the first input over the second, or over 0 for abs: 1 or -1 if it is surely above or below, 0 if they are the
 // same, and otherwise UNSURE.
 enum { UNSURE = 2 };
 static int order_of(const Horizon *horizon, Node node, size_t entry) {
     Range a = range_of(horizon, node, 0, entry);
     Range b = range_of(horizon, node, 1, entry);
-    double rounding = 1e-13 * (fabs(a.low) + fabs(b.low));
-    if (!isfinite(rounding)) rounding = 0;
-    bool above = a.high - b.low > rounding;
-    bool below = b.high - a.low > rounding;
+    bool above = exceeds(a.high, b.low);
+    bool below = exceeds(b.high, a.low);
     return above && below ? UNSURE : above - below;
 }
 

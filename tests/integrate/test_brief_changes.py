@@ -12,6 +12,7 @@ HOUR = 1 / 8766
 BURSTS = {
     "kinked": ("max(0, 1 - abs(x))", lambda x: max(0, 1 - abs(x))),
     "parabola": ("max(0, 1 - x ^ 2)", lambda x: max(0, 1 - x ** 2)),
+    "octic": ("max(0, 1 - x ^ 8)", lambda x: max(0, 1 - x ** 8)),
     "gaussian": ("exp(-x ^ 2)", lambda x: np.exp(-x ** 2)),
     "product": ("exp(-x * x / 2)", lambda x: np.exp(-x ** 2 / 2)),
     "base": ("0.5 ^ (x * x)", lambda x: 0.5 ** (x * x)),
