@@ -84,9 +84,14 @@ static Outcome find_endemic(Steady *steady, double *y) {
     steady_seed(steady, 0.5, y);
     double *seeded = context_copy(steady->ctx, y, system->size, sizeof *y);
     Outcome outcome = steady_settle(steady, y, system->cohort ? 5 * WARM_UP_MAPS : WARM_UP_MAPS);
-    if (outcome != UNSETTLED || !steady_is_direct(steady)) return outcome;
+    if (!steady_is_direct(steady)) return outcome;
+    // A group that dies out can drag one that it feeds to 0 with it, in Newton's method. Relaxing is slower but surer.
+    bool suspect = outcome == SETTLED && !system->cohort && steady_might_be_invaded(steady, y);
+    if (outcome != UNSETTLED && !suspect) return outcome;
+    outcome = steady_settle(steady, seeded, 0);
+    if (outcome == UNSETTLED && suspect) return SETTLED;
     copy_numbers(y, seeded, system->size);
-    return steady_settle(steady, y, 0);
+    return outcome;
 }
 
 // R0 is for the starting sizes. At those that an open population settles to, the infection may invade after all.

@@ -6,6 +6,8 @@
 // Anything above this is real. What is below it is real only if something real feeds it.
 static const double SURELY_REAL = 1e-11;
 static const double STAND_IN = 1e-30;
+static const double INVADERS = 1e-150;
+enum { MOST_GENERATIONS = 100 };
 
 // Revives the cleared entries that are fed. Returns whether there were any.
 static bool revive(const System *system, const double *y, const double *fed, double *alive) {
@@ -40,4 +42,32 @@ bool steady_clear_extinct(Steady *steady, double *y) {
         tiny |= y[i] > 0 && y[i] < real;
     }
     return tiny;
+}
+
+// The map, near y, multiplies absent carriers by a non-negative matrix. They cannot invade if some power of it shrinks
+// them all, or if one more product raises none.
+bool steady_might_be_invaded(Steady *steady, const double *y) {
+    const System *system = steady->system;
+    size_t size = system->size;
+    size_t *absent = NULL;
+    size_t count = 0;
+    for (size_t p = 0; p < system->layer_count * system->compartments; p++)
+        for (size_t i = p * system->cells;
+             system->infection->carries[p % system->compartments] && i < (p + 1) * system->cells; i++)
+            if (y[i] == 0) APPEND(steady->ctx, absent, count, i);
+    if (!count) return false;
+    double *seeded = context_copy(steady->ctx, y, size, sizeof *y);
+    double *image = steady->scratch;
+    for (size_t i = 0; i < count; i++) seeded[absent[i]] = INVADERS;
+    for (int generation = 0; generation < MOST_GENERATIONS && steady_map(steady, seeded, image); generation++) {
+        bool fewer = true;
+        bool falling = true;
+        for (const size_t *at = absent; at < absent + count; at++) {
+            fewer &= image[*at] < INVADERS;
+            falling &= image[*at] <= seeded[*at];
+            seeded[*at] = image[*at];
+        }
+        if (fewer || falling) return false;
+    }
+    return true;
 }

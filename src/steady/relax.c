@@ -73,7 +73,7 @@ static Outcome relax(Steady *steady, double *y, double years, double unseen) {
         if (steady->holds_sizes) system_normalise(system, y);
         double growth = sum_of(y, system->size) / first_size;
         if (growth > RUNAWAY || growth < 1 / RUNAWAY) return growth > 1 ? GROWS : DWINDLES;
-        if (years >= LONG_STEP && change.relative <= TOLERANCE) return SETTLED;
+        if ((years >= LONG_STEP && change.relative <= TOLERANCE) || steady_has_lost_interest(steady, y)) return SETTLED;
         // At a kink in the rates, Newton's method can go round in circles.
         bool circles = years > 100 * LONG_STEP && change.absolute > 0.99 * last_change && change.absolute < 0.05;
         years *= circles ? 1e-4 : change.absolute < MOST_CHANGE / 5 ? 3 : 1.3;

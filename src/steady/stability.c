@@ -24,18 +24,16 @@ typedef struct {
     Tangent tangent;
     double *work;
     Krylov *krylov;
-    double frequency;
-    bool rough;  // quick, and enough to clear a state but not to accuse it
     bool solved; // every linear system so far
 } Test;
 
 static bool apply_cayley(void *user, const double *v, double *out) {
     Test *test = user;
     size_t size = test->steady->system->size;
-    double reduction = test->rough ? 1e-5 : steady_is_direct(test->steady) ? 1e-9 : 1e-7;
+    double reduction = steady_is_direct(test->steady) ? 1e-9 : 1e-7;
     set_products(test->work, v, test->tangent.scale, size);
     if (!tangent_solve(&test->tangent, test->work, out, &reduction)) return false;
-    test->solved &= reduction < 2e-5;
+    test->solved &= reduction < 1e-5;
     linear_combination(out, (double[]){2 * test->tangent.shift, -1}, (const double *[]){out, v}, 2, size);
     return true;
 }
@@ -160,18 +158,24 @@ static double likely_frequency(const System *system) {
 static bool seek_modes(Test *test, bool rough, Modes *modes) {
     Steady *steady = test->steady;
     bool cohort = steady->system->cohort;
-    test->rough = rough;
-    test->solved = true;
-    if (cohort && rough) steady_set_period_tolerance(steady, ROUGH_PERIOD);
+    if (rough) steady_set_period_tolerance(steady, ROUGH_PERIOD);
     bool ok = cohort ? steady_next_period(steady, test->tangent.y, test->tangent.derivative)
-                     : tangent_prepare(&test->tangent, test->frequency);
+                     : tangent_prepare(&test->tangent, likely_frequency(steady->system));
     disturb(test);
     double complex *polynomials = NEW(steady->ctx, double complex, krylov_most(test->krylov) + 1);
     *modes = (Modes){0, true};
     for (int round = 0; ok && round < (rough ? 1 : CYCLES) && modes->doubt && creal(modes->rate) == 0; round++)
         ok = run_arnoldi(test, polynomials, modes);
-    if (cohort) steady_set_period_tolerance(steady, EXACT_PERIOD);
+    if (rough) steady_set_period_tolerance(steady, EXACT_PERIOD);
     return ok;
+}
+
+// Under cohort ageing, where the search has not proved that they cannot be invaded. The youngest have only just come.
+static bool has_clear_cells(const System *system, const double *y) {
+    for (size_t l = 0; system->cohort && l < system->layer_count; l++)
+        for (size_t c = system->layout->others; system->layers[l].unvaccinated == l && c < system->cells; c++)
+            if (y[plane_start(system, l, 1) + c] == 0) return true;
+    return false;
 }
 
 bool steady_instability(Steady *steady, const double *y, double *rate, double *cycle) {
@@ -180,10 +184,10 @@ bool steady_instability(Steady *steady, const double *y, double *rate, double *c
     *rate = 0;
     *cycle = INFINITY;
     // Two compartments make a monotone system, whose greatest steady state attracts.
-    if (steady_is_direct(steady) && system->compartments == 2) return true;
+    if (steady_is_direct(steady) && system->compartments == 2 && !has_clear_cells(system, y)) return true;
     double *around = NEW(ctx, double, system->size);
-    Test test = {steady, tangent_new(steady, around), NEW(ctx, double, system->size),
-                 .krylov = krylov_new(ctx, system->size)};
+    Test test = {steady, tangent_new(steady, around), NEW(ctx, double, system->size), krylov_new(ctx, system->size),
+                 true};
     // Carriers are judged beside their own number, and the others beside everybody.
     double largest = largest_size(y, system->size);
     for (size_t i = 0; i < system->size; i++)
@@ -193,10 +197,10 @@ bool steady_instability(Steady *steady, const double *y, double *rate, double *c
     double room = !system->live ? 0 : system->cohort ? PERIOD_NUDGE : 2e-7;
     for (size_t i = 0; i < system->size; i++) around[i] = larger(y[i], room * test.tangent.scale[i]);
     system_set_forces(system, around, false);
-    test.frequency = likely_frequency(system);
-    Modes modes;
-    if (!seek_modes(&test, true, &modes)) return false;
-    if ((modes.doubt || creal(modes.rate) > 0 || !test.solved) && !seek_modes(&test, false, &modes)) return false;
+    Modes modes = {0, true};
+    // A rough period is enough to clear a state, but not to accuse it.
+    if (system->cohort && !seek_modes(&test, true, &modes)) return false;
+    if ((modes.doubt || creal(modes.rate) > 0) && !seek_modes(&test, false, &modes)) return false;
     *rate = !test.solved || (modes.doubt && creal(modes.rate) == 0) ? NAN : creal(modes.rate);
     if (fabs(cimag(modes.rate)) > 1e-6) *cycle = 2 * M_PI / fabs(cimag(modes.rate));
     return true;

@@ -9,7 +9,6 @@ static const double TRICKLE = 1e-14;
 // Fractions below this part of their compartment's largest are at first judged by absolute error.
 static const double NEGLIGIBLE = 1e-8;
 static const double NEGLIGIBLE_IN_COHORTS = 1e-5;
-static const double DIED_OUT = 1e-12;
 
 Steady *steady_new(Context *ctx, System *system) {
     Steady *steady = NEW(ctx, Steady, 1);
@@ -103,8 +102,7 @@ Outcome steady_settle(Steady *steady, double *y, int maps) {
         copy_numbers(y, steady->scratch, system->size);
     }
     steady->likeness = false;
-    if (steady->needs_carriers && system_peak_infected(system, y) < DIED_OUT * largest_size(y, system->size))
-        return outcome;
+    if (steady_has_lost_interest(steady, y)) return outcome;
     if (outcome == SETTLED && system->cohort && !leave_likeness(steady, y)) return FAILED;
     if (outcome == SETTLED && (direct || system->cohort))
         outcome = steady_newton(steady, y, system->cohort ? NEGLIGIBLE_IN_COHORTS : NEGLIGIBLE);

@@ -7,6 +7,7 @@
 #ifndef STIMIX_STEADY_STEADY_H
 #define STIMIX_STEADY_STEADY_H
 
+#include "base/numbers.h"
 #include "integrate/blocks.h"
 #include "integrate/integrator.h"
 #include "steady/krylov.h"
@@ -26,6 +27,11 @@ typedef struct {
 typedef enum { SETTLED, UNSETTLED, GROWS, DWINDLES, FAILED } Outcome;
 
 static inline bool steady_is_direct(const Steady *steady) { return !steady->system->live && !steady->system->detours; }
+
+static inline bool steady_has_lost_interest(const Steady *steady, const double *y) {
+    return steady->needs_carriers &&
+           system_peak_infected(steady->system, y) < 1e-12 * largest_size(y, steady->system->size);
+}
 
 // The system is at its clock.
 Steady *steady_new(Context *ctx, System *system);
@@ -47,6 +53,9 @@ Outcome steady_relax(Steady *steady, double *y);
 Outcome steady_refine(Steady *steady, double *y);
 // Sets to exactly 0 whatever is only a remainder of the search. Returns whether anything tiny is left.
 bool steady_clear_extinct(Steady *steady, double *y);
+// Unless it is proved that the carriers who are absent from the steady state y could not invade it. This is for the
+// direct method, with no cohorts.
+bool steady_might_be_invaded(Steady *steady, const double *y);
 
 // Settles y, by whichever method suits, after `maps` plain steps of the direct one. With none it is relaxed.
 Outcome steady_settle(Steady *steady, double *y, int maps);

@@ -31,6 +31,15 @@ def test_long_runs_from_the_equilibrium_and_from_beside_it_end_there(kind, seed)
     assert_accurate(run(merged(settings, {"interventions": {"kick": kick}}))["people"][0, :, 1], people[:, 0], 1e6)
 
 
+def test_a_band_that_sustains_it_is_not_lost_behind_one_that_cannot():
+    model = Model(1594, strains, vaccine=True)
+    found, warnings = equilibrium(model.settings(), "--at", 1, "--by", "age,g")
+    clear = model.clear()
+    late = model.after(0.5 * clear + 0.25 * model.carriers * clear[:, :1], 600)
+    by_cell = (late * model.carriers).sum((0, 1)).reshape(model.bands, model.width, model.groups)
+    assert not warnings and column(found, "prevalence") == pytest.approx(by_cell.mean(1).ravel(), abs=1e-6)
+
+
 def test_the_verdict_on_stability_is_the_dense_jacobians():
     verdicts = []
     for model in [Model(seed, lasting_immunity) for seed in range(0, 120, 2)]:
