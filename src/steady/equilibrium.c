@@ -86,7 +86,8 @@ static Outcome find_endemic(Steady *steady, double *y) {
     Outcome outcome = steady_settle(steady, y, system->cohort ? 5 * WARM_UP_MAPS : WARM_UP_MAPS);
     if (!steady_is_direct(steady)) return outcome;
     // A group that dies out can drag one that it feeds to 0 with it, in Newton's method. Relaxing is slower but surer.
-    bool suspect = outcome == SETTLED && !system->cohort && steady_might_be_invaded(steady, y);
+    if (outcome == SETTLED && system->cohort) return steady_admit_invaders(steady, y);
+    bool suspect = outcome == SETTLED && steady_might_be_invaded(steady, y, NEW(steady->ctx, double, system->size));
     if (outcome != UNSETTLED && !suspect) return outcome;
     outcome = steady_settle(steady, seeded, 0);
     if (outcome == UNSETTLED && suspect) return SETTLED;

@@ -132,12 +132,15 @@ static bool run_arnoldi(Test *test, double complex *polynomials, Modes *modes) {
 static void disturb(const Test *test) {
     const System *system = test->steady->system;
     const double *scale = test->tangent.scale;
+    // The direct search has seen to invaders itself. A chain of clear ages is defective, and could seem to grow here.
+    bool spares_clear = steady_is_direct(test->steady) && !system->open;
     gsl_rng *random = random_new(test->steady->ctx, 1, 0);
     for (size_t l = 0; l < system->layer_count; l++)
         for (size_t first = plane_start(system, l, 0), end = first + system->cells; first < end; first++) {
             test->work[first] = 0;
             for (size_t k = 1, i = first + system->cells; k < system->compartments; k++, i += system->cells) {
                 test->work[i] = system->infection->carries[k] * (0.2 + gsl_rng_uniform(random) + 1 / (double)k);
+                if (spares_clear && test->tangent.y[i] == 0) test->work[i] = 0;
                 test->work[first] -= test->work[i] * scale[i] / scale[first];
             }
         }
@@ -170,21 +173,13 @@ static bool seek_modes(Test *test, bool rough, Modes *modes) {
     return ok;
 }
 
-// Under cohort ageing, where the search has not proved that they cannot be invaded. The youngest have only just come.
-static bool has_clear_cells(const System *system, const double *y) {
-    for (size_t l = 0; system->cohort && l < system->layer_count; l++)
-        for (size_t c = system->layout->others; system->layers[l].unvaccinated == l && c < system->cells; c++)
-            if (y[plane_start(system, l, 1) + c] == 0) return true;
-    return false;
-}
-
 bool steady_instability(Steady *steady, const double *y, double *rate, double *cycle) {
     Context *ctx = steady->ctx;
     System *system = steady->system;
     *rate = 0;
     *cycle = INFINITY;
     // Two compartments make a monotone system, whose greatest steady state attracts.
-    if (steady_is_direct(steady) && system->compartments == 2 && !has_clear_cells(system, y)) return true;
+    if (steady_is_direct(steady) && system->compartments == 2) return true;
     double *around = NEW(ctx, double, system->size);
     Test test = {steady, tangent_new(steady, around), NEW(ctx, double, system->size), krylov_new(ctx, system->size),
                  true};

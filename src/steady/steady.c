@@ -115,6 +115,22 @@ Outcome steady_settle(Steady *steady, double *y, int maps) {
     return system->broken ? FAILED : outcome;
 }
 
+Outcome steady_admit_invaders(Steady *steady, double *y) {
+    const System *system = steady->system;
+    double *seeded = NEW(steady->ctx, double, system->size);
+    for (size_t round = 0; round < system->layout->bands && steady_might_be_invaded(steady, y, seeded); round++) {
+        system_normalise(system, seeded);
+        Outcome outcome = steady_newton(steady, seeded, NEGLIGIBLE_IN_COHORTS);
+        if (outcome != SETTLED) return outcome == FAILED ? FAILED : SETTLED;
+        steady_clear_extinct(steady, seeded);
+        bool took_hold = false;
+        for (size_t i = 0; i < system->size; i++) took_hold |= y[i] == 0 && seeded[i] > 0;
+        if (!took_hold) break;
+        copy_numbers(y, seeded, system->size);
+    }
+    return steady->ctx->errors ? FAILED : SETTLED;
+}
+
 Outcome steady_infection_free(Steady *steady, double *y) {
     const System *system = steady->system;
     const Infection *infection = system->infection;

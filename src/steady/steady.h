@@ -53,9 +53,11 @@ Outcome steady_relax(Steady *steady, double *y);
 Outcome steady_refine(Steady *steady, double *y);
 // Sets to exactly 0 whatever is only a remainder of the search. Returns whether anything tiny is left.
 bool steady_clear_extinct(Steady *steady, double *y);
+// Under cohort ageing: Newton's method again, for as long as an invader takes hold.
+Outcome steady_admit_invaders(Steady *steady, double *y);
 // Unless it is proved that the carriers who are absent from the steady state y could not invade it. This is for the
-// direct method, with no cohorts.
-bool steady_might_be_invaded(Steady *steady, const double *y);
+// direct method. `seeded` then receives y with a foothold for the likeliest invaders.
+bool steady_might_be_invaded(Steady *steady, const double *y, double *seeded);
 
 // Settles y, by whichever method suits, after `maps` plain steps of the direct one. With none it is relaxed.
 Outcome steady_settle(Steady *steady, double *y, int maps);

@@ -63,6 +63,17 @@ def test_cohorts_that_keep_to_their_band(count):
     assert solved(own_age(count, "cohort", 5))[0] == pytest.approx(brentq(miss, 0.5, 5), rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", [83, 171])
+def test_a_chain_of_cohorts_near_their_threshold_has_no_remainder_and_is_stable(seed):
+    random = np.random.default_rng(seed)
+    count, width = random.integers(3, 12), random.integers(2, 5)
+    gamma = 3.4 * np.exp(random.normal(size=count) * random.choice([0.03, 0.3]))
+    settings = merged(own_age(count, "cohort", width, table("age", gamma)), {"time": {"end": 4000, "step": 4000}})
+    found, warnings = equilibrium(settings, "--by", "age")
+    late = run(merged(settings, {"infections": {"x": {"initial": {"I": 0.2}}}}))["prevalence"][0, 0, -1]
+    assert not warnings and column(found, "prevalence") == pytest.approx(late * (late > 1e-9), rel=1e-5, abs=0)
+
+
 def two_strains(second=0.3, mutation=None, **changes):
     flows = {"other": {"from": "S", "to": "J", "source": "J", "transmission": second},
              "cure": {"from": "J", "to": "S", "rate": 1.9}}
