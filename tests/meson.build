@@ -1,6 +1,6 @@
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
-  foreach name : ['text', 'expressions', 'numerics', 'factored', 'probes']
+  foreach name : ['text', 'expressions', 'numerics', 'factored', 'probes', 'tape']
     test(name, executable('unit_' + name, 'unit' / name + '.c', dependencies: [core_dependency, cmocka]))
   endforeach
 endif

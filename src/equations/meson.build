@@ -12,4 +12,10 @@ library_sources += files(
   'snapshot.c',
   'state.c',
   'system.c',
+  'tape/derivative.c',
+  'tape/partners.c',
+  'tape/play.c',
+  'tape/record.c',
+  'tape/script.c',
+  'tape/values.c',
 )

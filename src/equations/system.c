@@ -99,25 +99,34 @@ static void add_flow(Context *ctx, System *system, size_t f) {
 }
 
 // An open population's cells all take the mean size, so that people move between them with no change of units.
-static void add_scales(Context *ctx, System *system) {
+void system_restart(System *system) {
     const Demography *demography = &system->instance->demography;
     size_t strata = system->layout->strata;
     size_t cells = system->layout->sides * system->cells;
-    system->scale = demography->size;
-    system->weight = demography->cell_share;
-    system->per_size = NEW(ctx, double, 2 * strata);
-    system->per_person = system->per_size + strata;
     for (size_t s = 0; s < strata; s++) {
         system->per_size[s] = ratio_or_zero(1, demography->size[s]);
         system->per_person[s] = 1;
     }
-    if (!system->open) return;
-    double *room = NEW(ctx, double, strata + cells);
     double mean = sum_of(demography->size, strata) / (double)cells;
-    for (size_t i = 0; i < strata + cells; i++) room[i] = i < strata && mean > 0 ? mean : 1;
-    system->scale = room;
-    system->weight = room + strata;
-    system->entrants = NEW(ctx, double, system->layout->sides * system->layout->others);
+    for (size_t i = 0; system->open && i < strata + cells; i++)
+        system->open_scales[i] = i < strata && mean > 0 ? mean : 1;
+    system->refreshed = 0;
+    system->broken = false;
+    Plan *plans[] = {&system->rates_plan, &system->measures_plan};
+    for (size_t p = 0; p < COUNT_OF(plans); p++)
+        for (size_t i = 0; i < plans[p]->watched_count; i++) plans[p]->watched[i].peak = 0;
+}
+
+static void add_scales(Context *ctx, System *system) {
+    const Layout *layout = system->layout;
+    system->per_size = NEW(ctx, double, 2 * layout->strata);
+    system->per_person = system->per_size + layout->strata;
+    if (system->open) {
+        system->open_scales = NEW(ctx, double, layout->strata + layout->sides * system->cells);
+        system->entrants = NEW(ctx, double, layout->sides * layout->others);
+    }
+    system->scale = system->open ? system->open_scales : system->instance->demography.size;
+    system->weight = system->open ? system->open_scales + layout->strata : system->instance->demography.cell_share;
 }
 
 static void lay_out_counters(System *system) {
@@ -167,6 +176,7 @@ System *system_new(Context *ctx, Contacts *contacts, bool vaccinates) {
     system->by_stratum = NEW(ctx, double, layout->strata);
     system->by_stratum_too = NEW(ctx, double, layout->strata);
     system->by_cell = NEW(ctx, double, layout->sides * system->cells);
+    system_restart(system);
     return system;
 }
 

@@ -106,6 +106,7 @@ typedef struct {
     double period;        // between shifts
     const double *scale;  // by stratum
     const double *weight; // [side][cell]: its scale over its stratum's
+    double *open_scales;  // what those two point to in an open population
     Layer *layers;
     Plane *planes;
     FlowRates *flows;
@@ -132,6 +133,8 @@ typedef struct {
 
 // With `vaccinates` false, only the unvaccinated exist. The instance has been updated at least once.
 System *system_new(Context *ctx, Contacts *contacts, bool vaccinates);
+// Makes it as new, for another set of parameters. The instance has just been updated with no interventions.
+void system_restart(System *system);
 // Brings the values, the mixing and the rates to `clock`, as far as they do not follow the state.
 bool system_set_clock(System *system, Clock clock);
 // The same within the stretch of the last call.

@@ -12,8 +12,6 @@ const Stepper *const STEPPERS[STEPPER_COUNT] = {[BDF] = &STEPPER_BDF, [EXPLICIT]
 static const double STIFF_LIFETIMES = 400;
 static const double STIFF_LIFETIMES_PRECISE = 4000;
 static const double MOST_EXPLICIT_LIFETIMES = 1e7;
-// While rates move, a stretch takes at least this many steps, so that a hump between its two ends is seen.
-static const double FEWEST_STEPS = 8;
 // A solver gives up if this many steps take it less than this part of the way.
 enum { MOST_STEPS = 200000 };
 static const double LEAST_HEADWAY = 0.01;

@@ -5,6 +5,9 @@
 #include "integrate/stepper.h"
 #include "scenario/horizon.h"
 
+// While rates move, a stretch takes at least this many steps, so that a hump between its two ends is seen.
+enum { FEWEST_STEPS = 8 };
+
 enum { STEPPER_COUNT = 2 };
 extern const Stepper *const STEPPERS[STEPPER_COUNT];
 

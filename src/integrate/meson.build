@@ -1,4 +1,5 @@
 library_sources += files(
+  'abreast.c',
   'bdf.c',
   'blocks.c',
   'explicit.c',
@@ -6,6 +7,8 @@ library_sources += files(
   'lookout.c',
   'pools.c',
   'quadrature.c',
+  'rosenbrock.c',
+  'run.c',
   'tolerance.c',
   'trajectory.c',
   'vector.c',

@@ -35,6 +35,7 @@ void instance_give(const Instance *instance, Values *values, Node node, const do
 // Refuses each value that changed after the revision `since` and breaks its rule. Those that need the population's
 // sizes count only if it is `sized`.
 bool values_check(Context *ctx, const Model *model, const Values *values, uint64_t since, bool sized);
+void rule_limits(Rule rule, double *least, double *most);
 // An entry that breaks its rule by more than `slack`, or NONE.
 size_t value_outside(const Model *model, const Values *values, const Use *use, double slack);
 bool refuse_value(Context *ctx, const Model *model, const Values *values, const Use *use, size_t entry);

@@ -128,3 +128,8 @@ size_t value_outside(const Model *model, const Values *values, const Use *use, d
         if (!(numbers[i] >= least && numbers[i] <= most) && (worst == NONE || numbers[i] < numbers[worst])) worst = i;
     return worst;
 }
+
+void rule_limits(Rule rule, double *least, double *most) {
+    *least = RULES[rule].least;
+    *most = RULES[rule].most;
+}

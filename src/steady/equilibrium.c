@@ -81,7 +81,7 @@ static bool explain_burning_out(const Steady *steady, double r0) {
 // Half of everyone is infected, so that every group that can sustain the infection starts above its endemic level.
 static Outcome find_endemic(Steady *steady, double *y) {
     const System *system = steady->system;
-    steady_seed(steady, 0.5, y);
+    steady_seed(system, 0.5, y);
     double *seeded = context_copy(steady->ctx, y, system->size, sizeof *y);
     Outcome outcome = steady_settle(steady, y, system->cohort ? 5 * WARM_UP_MAPS : WARM_UP_MAPS);
     if (!steady_is_direct(steady)) return outcome;
@@ -154,15 +154,6 @@ static double prevalence_of(System *system, const double *y) {
     return ratio_or_zero(infected, sum_of(snapshot.people, strata));
 }
 
-// Past infection can only help the next if people other than the first compartment's catch it, or some rate responds.
-static bool might_sustain_itself(const Steady *steady) {
-    const Infection *infection = steady->system->infection;
-    bool might = !steady_is_direct(steady);
-    for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++)
-        might |= flow->transmits ? flow->from != 0 : flow->from == 0 && flow->to != 0 && !infection->carries[flow->to];
-    return might;
-}
-
 // An endemic state below R0 = 1 attracts only large epidemics, so it is sought from several.
 static bool seek_second_state(Steady *steady, const double *clear, Equilibrium *equilibrium) {
     static const struct {
@@ -176,7 +167,7 @@ static bool seek_second_state(Steady *steady, const double *clear, Equilibrium *
     for (size_t i = 0; i < COUNT_OF(STARTS); i++) {
         if (STARTS[i].maps && !steady_is_direct(steady)) continue;
         copy_numbers(y, clear, system->size);
-        steady_seed(steady, STARTS[i].share, y);
+        steady_seed(system, STARTS[i].share, y);
         Outcome outcome = steady_settle(steady, y, STARTS[i].maps);
         any_settled |= outcome != UNSETTLED && outcome != FAILED;
         if (outcome == SETTLED && system_peak_infected(system, y) > 1e-6 * largest_size(y, system->size) &&
@@ -222,7 +213,7 @@ static bool check_state(Context *ctx, void *argument) {
     System *system = system_new(ctx, check->contacts, check->clock.on);
     Steady *steady = steady_new(ctx, system);
     if (!system_set_clock(system, check->clock)) return false;
-    if (equilibrium->extinct) return !might_sustain_itself(steady) || seek_second_state(steady, check->y, equilibrium);
+    if (equilibrium->extinct) return !might_sustain_itself(system) || seek_second_state(steady, check->y, equilibrium);
     if (!steady_instability(steady, check->y, &equilibrium->growth, &equilibrium->cycle)) return false;
     return !system->live || equilibrium->growth != 0 || seek_lower_state(steady, check->y, equilibrium);
 }

@@ -4,6 +4,7 @@ library_sources += files(
   'extinct.c',
   'graph.c',
   'krylov.c',
+  'nearby.c',
   'newton.c',
   'perron.c',
   'relax.c',

@@ -146,8 +146,7 @@ Outcome steady_infection_free(Steady *steady, double *y) {
     return outcome;
 }
 
-void steady_seed(const Steady *steady, double share, double *y) {
-    const System *system = steady->system;
+void steady_seed(const System *system, double share, double *y) {
     const bool *carries = system->infection->carries;
     double carriers = 0;
     for (size_t k = 0; k < system->compartments; k++) carriers += carries[k];
@@ -159,4 +158,12 @@ void steady_seed(const Steady *steady, double share, double *y) {
             for (size_t k = 0; k < system->compartments; k++)
                 cell[k * system->cells] = (1 - share) * cell[k * system->cells] + carries[k] * share * total / carriers;
         }
+}
+
+bool might_sustain_itself(const System *system) {
+    const Infection *infection = system->infection;
+    bool might = system->live || system->detours;
+    for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++)
+        might |= flow->transmits ? flow->from != 0 : flow->from == 0 && flow->to != 0 && !infection->carries[flow->to];
+    return might;
 }

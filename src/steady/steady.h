@@ -64,7 +64,9 @@ Outcome steady_settle(Steady *steady, double *y, int maps);
 // The starting sizes, settled with nobody infected.
 Outcome steady_infection_free(Steady *steady, double *y);
 // Infects this share of every cell, evenly over the carriers' compartments.
-void steady_seed(const Steady *steady, double share, double *y);
+void steady_seed(const System *system, double share, double *y);
+// Past infection can only help the next if people other than the first compartment's catch it, or some rate responds.
+bool might_sustain_itself(const System *system);
 
 // How fast a small disturbance of the steady state y grows, a year, and the years that it takes to swing once, or
 // infinity. The rate is 0 if no disturbance grows, and NaN if that could not be told.

@@ -1,43 +1,23 @@
 #include "study/evaluator.h"
 
 #include "base/numbers.h"
+#include "study/cases.h"
 #include "study/cycle.h"
 
 #include <math.h>
-
-// One infection in one arm, with what was last found for it.
-typedef struct {
-    size_t arm, infection;
-    bool unvaried;
-    Solver *solver;
-    bool needs_r0, needs_state;
-    bool needs_named; // at the equilibrium
-    bool needs_reached, needs_mean;
-    bool has_start, has_mean, has_course;
-    uint64_t start_hash;
-    double r0;
-    double *state;
-    Snapshot equilibrium, mean; // just after a shift, and over the cycle
-    double *times;              // rising
-    size_t time_count;
-    Snapshot *course;
-    double *reached, *scratch; // [time][stratum] if a probe needs it, and by stratum
-    const bool *depends;       // by varied parameter
-    double *course_values;
-} Case;
-
-struct Evaluator {
-    const Experiment *experiment;
-    Case *cases;
-    size_t case_count;
-    bool exact_r0;
-    double *scratch, *earlier, *top, *bottom, *reporting; // by stratum
-};
 
 static Case *find_case(const Evaluator *evaluator, const Probe *probe, size_t infection) {
     for (Case *each = evaluator->cases; each != PAST(evaluator->cases, evaluator->case_count); each++)
         if (each->arm == probe->arm && each->infection == infection && each->unvaried == probe->unvaried) return each;
     return NULL;
+}
+
+static void want_counter(CountersWanted *wanted, MeasureId id) {
+    wanted->infections |= id == CUMULATIVE_INFECTIONS;
+    wanted->flows |= id == CUMULATIVE_FLOW;
+    wanted->doses |= id == DOSES;
+    wanted->person_years |= id == PERSON_YEARS;
+    wanted->measures |= id == NAMED_COUNT_TOTAL || id == NAMED_PER_TOTAL;
 }
 
 static void add_need(Context *ctx, Evaluator *evaluator, const Probe *probe, size_t infection) {
@@ -54,6 +34,11 @@ static void add_need(Context *ctx, Evaluator *evaluator, const Probe *probe, siz
     found->needs_r0 |= found->needs_state || !timed;
     found->needs_named |= !timed && probe->measure != MEASURE_R0 && MEASURES[probe->measure].per == PER_NAMED;
     found->needs_reached |= probe->measure == REACHED;
+    if (probe->measure != MEASURE_R0) {
+        Formula formula = measure_formula((MeasureId)probe->measure, probe->period > 0);
+        want_counter(&found->counters, formula.top);
+        want_counter(&found->counters, formula.bottom);
+    }
     if (timed) APPEND(ctx, found->times, found->time_count, probe->time);
     found->needs_mean |=
         !timed && probe->period > 0 && evaluator->experiment->study->models[probe->arm]->layout.ageing == AGEING_COHORT;
@@ -67,6 +52,12 @@ static void prepare_case(Context *ctx, const Experiment *experiment, Case *each)
     each->equilibrium = snapshot_new(ctx, instance, each->infection);
     if (each->needs_mean) each->mean = snapshot_new(ctx, instance, each->infection);
     each->depends = experiment_dependence(ctx, experiment, each->arm, each->infection, false);
+    const bool *reached =
+        model_reach(ctx, instance->model, START_ROLES | (each->needs_named ? ROLE_MEASURE : 0), each->infection);
+    bool *start_depends = NEW(ctx, bool, experiment->varied_names.count);
+    for (size_t v = 0; v < experiment->varied_names.count; v++)
+        start_depends[v] = reached[experiment->varied[v].nodes[each->arm]];
+    each->start_depends = start_depends;
     each->course_values = NEW(ctx, double, experiment->varied_names.count);
     if (!each->time_count) return;
     sort_numbers(each->times, each->time_count);
@@ -85,7 +76,7 @@ static bool also_reaches(const Experiment *experiment, const Probe *probe, size_
            model_changes_follow(experiment->study->models[probe->arm], infection);
 }
 
-Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
+Evaluator *evaluator_plain(Context *ctx, const Experiment *experiment) {
     size_t strata = experiment->study->scenario->dimensions.strata;
     Evaluator *evaluator = NEW(ctx, Evaluator, 1);
     *evaluator = (Evaluator){.experiment = experiment,
@@ -103,19 +94,33 @@ Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
     return evaluator;
 }
 
-static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
+Evaluator *evaluator_new(Context *ctx, const Experiment *experiment) {
+    Evaluator *evaluator = evaluator_plain(ctx, experiment);
+    evaluator->alone = batch_of(ctx, &evaluator, 1);
+    return evaluator;
+}
+
+bool case_recall_start(Context *ctx, const Evaluator *evaluator, Case *own) {
     Instance *instance = own->solver->instance;
+    if (own->start_is_current) return true;
+    if (evaluator->case_count == 1) {
+        own->has_start = own->has_mean = false;
+        return own->start_is_current = instance_update(ctx, instance, NO_INTERVENTIONS);
+    }
     uint64_t hash = 0;
     if (!solver_hash(ctx, instance, own->infection, &hash)) return false;
     // Named measures may differ where the equilibrium does not, so they are kept only for the same arm and values.
     if (own->needs_named) hash = hash_bytes(hash, (size_t[]){own->arm, own->unvaried}, 2 * sizeof(size_t));
     for (size_t v = 0; own->needs_named && v < evaluator->experiment->varied_names.count; v++)
         if (own->depends[v]) hash = hash_bytes(hash, &own->course_values[v], sizeof(double));
+    own->start_is_current = true;
     if (own->has_start && own->start_hash == hash) return true;
     own->has_start = own->has_mean = false;
     own->start_hash = hash;
-    for (const Case *other = evaluator->cases; other != PAST(evaluator->cases, evaluator->case_count); other++) {
-        if (!other->has_start || other->start_hash != hash || (own->needs_state && !other->needs_state)) continue;
+    for (const Case *other = evaluator->cases; other != own; other++) {
+        if (!other->start_is_current || !other->has_start || other->start_hash != hash ||
+            (own->needs_state && !other->needs_state))
+            continue;
         own->r0 = other->r0;
         // All but the interventions' starts, of which another arm has another number.
         copy_numbers(own->equilibrium.incidence, other->equilibrium.incidence,
@@ -124,10 +129,20 @@ static bool update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
             copy_numbers(own->state, other->state, solver_start_size(instance->model, own->infection));
         return own->has_start = true;
     }
-    Equilibrium equilibrium = {.wants_state = own->needs_state,
-                               .rough_r0 = !evaluator->exact_r0,
-                               .observer = {.observe = snapshot_keep, .user = &own->equilibrium},
-                               .state = own->state};
+    return true;
+}
+
+Equilibrium case_question(const Evaluator *evaluator, Case *own) {
+    return (Equilibrium){.wants_state = own->needs_state,
+                         .rough_r0 = !evaluator->exact_r0,
+                         .observer = {.observe = snapshot_keep, .user = &own->equilibrium},
+                         .state = own->state};
+}
+
+bool case_update_start(Context *ctx, const Evaluator *evaluator, Case *own) {
+    if (!case_recall_start(ctx, evaluator, own)) return false;
+    if (own->has_start) return true;
+    Equilibrium equilibrium = case_question(evaluator, own);
     own->has_start = solver_equilibrium(ctx, own->solver, NO_INTERVENTIONS, &equilibrium);
     own->r0 = equilibrium.r0;
     return own->has_start;
@@ -142,26 +157,28 @@ static void keep_moment(void *user, size_t index, const Snapshot *snapshot) {
                      own->reached + index * snapshot->instance->model->layout.strata);
 }
 
-static void set_values(const Evaluator *evaluator, Case *own, const double *values) {
+Observer case_observer(Case *own) { return (Observer){keep_moment, own, own->times, own->time_count}; }
+
+void case_set_values(const Evaluator *evaluator, Case *own, const double *values) {
     const Experiment *experiment = evaluator->experiment;
     for (size_t v = 0; v < experiment->varied_names.count && !own->unvaried; v++) {
         Node node = experiment->varied[v].nodes[own->arm];
         if (node != NODE_BROKEN) values_override(own->solver->instance->values, node, values[v]);
         own->has_course &= !own->depends[v] || own->course_values[v] == values[v];
+        own->start_is_current &= !own->start_depends[v] || own->course_values[v] == values[v];
         own->course_values[v] = values[v];
     }
 }
 
 static bool update_case(Context *ctx, const Evaluator *evaluator, Case *own, const double *values) {
-    set_values(evaluator, own, values);
-    if (own->needs_r0 && !update_start(ctx, evaluator, own)) return false;
+    case_set_values(evaluator, own, values);
+    if (own->needs_r0 && !case_update_start(ctx, evaluator, own)) return false;
     if (own->needs_mean && !own->has_mean) {
         own->has_mean = cycle_mean(ctx, own->solver, NO_INTERVENTIONS, own->state, &own->mean);
         if (!own->has_mean) return false;
     }
     if (own->time_count && !own->has_course)
-        own->has_course = solver_run(ctx, own->solver, own->state,
-                                     (Observer){keep_moment, own, own->times, own->time_count}, &(Course){0});
+        own->has_course = solver_run(ctx, own->solver, own->state, case_observer(own), &(Course){0});
     return !own->time_count || own->has_course;
 }
 
@@ -235,6 +252,7 @@ static bool measure_alike(const Probe *a, const Probe *b) {
 
 bool evaluator_run(Context *ctx, Evaluator *evaluator, const double *values, double *results) {
     const Experiment *experiment = evaluator->experiment;
+    if (evaluator->alone) batch_prepare(ctx, evaluator->alone, values, 1);
     for (size_t c = 0; c < evaluator->case_count; c++)
         if (!update_case(ctx, evaluator, &evaluator->cases[c], values)) return false;
     for (size_t p = 0; p < experiment->probe_count; p++) {
@@ -256,10 +274,10 @@ typedef struct {
 
 static bool review_equilibria(Context *ctx, void *argument) {
     const Review *review = argument;
-    Evaluator *evaluator = evaluator_new(ctx, review->experiment);
+    Evaluator *evaluator = evaluator_plain(ctx, review->experiment);
     for (Case *own = evaluator->cases; own != PAST(evaluator->cases, evaluator->case_count); own++) {
         if (!own->needs_state || own->unvaried) continue;
-        set_values(evaluator, own, review->values);
+        case_set_values(evaluator, own, review->values);
         if (!solver_hash(ctx, own->solver->instance, own->infection, &own->start_hash)) return false;
         bool seen = false;
         for (const Case *other = evaluator->cases; other != own; other++) seen |= other->start_hash == own->start_hash;

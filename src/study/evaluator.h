@@ -66,7 +66,8 @@ typedef struct Evaluator Evaluator;
 Evaluator *evaluator_new(Context *ctx, const Experiment *experiment);
 // Fills `results`, by probe. They do not depend on what was evaluated before.
 bool evaluator_run(Context *ctx, Evaluator *evaluator, const double *values, double *results);
-// After a run: the largest R0 among a probe's infections, or NaN if none was needed.
+// After a run: the largest R0 among a probe's infections, or NaN if none was needed. Unless a probe asks for it,
+// it may be rough above 1.
 double evaluator_r0(const Evaluator *evaluator, size_t probe);
 // By varied parameter: whether an arm's infection with its named measures, or with `outputs` anything in the arm,
 // depends on it.

@@ -1,4 +1,5 @@
 library_sources += files(
+  'batch.c',
   'cycle.c',
   'describe.c',
   'evaluator.c',

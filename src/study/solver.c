@@ -12,10 +12,9 @@ Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infectio
 // Values that follow the state are more than their numbers, so they are the same only in one arm with one set of
 // parameters.
 static uint64_t hash_parameters(Context *ctx, const Instance *instance, size_t infection) {
-    enum { ROLES = ROLE_POPULATION | ROLE_MIXING | ROLE_FLOW | ROLE_PAIR_FACTOR | ROLE_MOVEMENT };
     const Model *model = instance->model;
     Mark mark = context_mark(ctx);
-    const bool *reached = model_reach(ctx, model, ROLES, infection);
+    const bool *reached = model_reach(ctx, model, START_ROLES, infection);
     uint64_t hash =
         hash_bytes(0, (size_t[]){(size_t)(model->arm - model->scenario->arms), infection}, 2 * sizeof(size_t));
     for (size_t node = 0; node < model->program->count; node++)

@@ -12,6 +12,9 @@ typedef struct {
     Contacts *contacts;
 } Solver;
 
+// The roles of the values that R0 and the equilibrium depend on, with no interventions.
+enum { START_ROLES = ROLE_POPULATION | ROLE_MIXING | ROLE_FLOW | ROLE_PAIR_FACTOR | ROLE_MOVEMENT };
+
 Solver *solver_new(Context *ctx, const Study *study, size_t arm, size_t infection);
 // The same for two instances in which the infection has the same R0 and equilibrium, with no interventions.
 bool solver_hash(Context *ctx, Instance *instance, size_t infection, uint64_t *hash);

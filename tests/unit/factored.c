@@ -1,10 +1,6 @@
 // The factored form of W against the full matrix, entry by entry.
 #include "mixing/factored/factored.h"
-#include "base/file.h"
-#include "study/study.h"
-#include "unit.h"
-
-#include <string.h>
+#include "studies.h"
 
 static const char *const MODELS[] = {
     "model = \"proportionate\";",
@@ -50,19 +46,10 @@ static Instance *instance_of(Context *ctx, size_t model, size_t balancing, size_
         "infections = { x = { compartments = [\"S\", \"I\"]; infected = \"I\";"
         "  flows = { f = { from = \"S\"; to = \"I\"; source = \"I\"; transmission = 0.5; }; }; }; };",
         SEXES[sexes].dimension, SEXES[sexes].by_sex, MODELS[model], SEXES[sexes].mixing, BALANCING[balancing]);
-    ctx->quiet = true;
-    Setting *root = setting_parse(ctx, source_decode(ctx, "test", text, strlen(text)));
-    const Scenario *scenario = root && schema_check(ctx, root, &SCENARIO_FIELD) ? scenario_from_tree(ctx, root) : NULL;
-    const Study *study = scenario ? study_new(ctx, scenario, &(Plugins){0}) : NULL;
-    assert_string_equal(context_first_error(ctx), "");
+    const Study *study = study_of(ctx, text);
     Instance *instance = study ? instance_new(ctx, study->models[0]) : NULL;
     assert_true(instance && instance_update(ctx, instance, NO_INTERVENTIONS));
     return instance;
-}
-
-static double uniform(uint64_t *seed) {
-    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-    return (double)(*seed >> 11U) * 0x1p-53;
 }
 
 // A zero must be exactly zero, and any other entry right relative to itself.

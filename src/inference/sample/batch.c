@@ -1,4 +1,5 @@
 // Evaluating many points on threads. Which points share a batch depends only on their numbers.
+#include "study/batch.h"
 #include "base/numbers.h"
 #include "base/parallel.h"
 #include "inference/sample/sampler.h"
@@ -14,6 +15,9 @@ typedef struct Worker {
     Context *ctx; // its own, since a point's errors are not the sampler's
     const Fit *fit;
     Objective *objective;
+    Batch *together;
+    double *values; // [point of a batch][parameter]
+    size_t count;
 } Worker;
 
 Points points_new(Context *ctx, size_t count, size_t dimensions) {
@@ -45,7 +49,7 @@ Sampler *sampler_new(Context *ctx, const Fit *fit) {
                          threads,
                          states > SMALL_MODEL ? 1 : BATCH,
                          .first_failure = NEW(ctx, double, dimensions)};
-    for (size_t t = 0; t < threads; t++) sampler->workers[t] = (Worker){context_child(ctx), fit, NULL};
+    for (size_t t = 0; t < threads; t++) sampler->workers[t] = (Worker){.ctx = context_child(ctx), .fit = fit};
     return sampler;
 }
 
@@ -68,6 +72,8 @@ typedef struct {
 
 static bool equip(Context *ctx, void *argument) {
     Worker *worker = argument;
+    worker->together = batch_new(ctx, &worker->fit->experiment);
+    worker->values = NEW(ctx, double, (BATCH * worker->fit->experiment.varied_names.count));
     worker->objective = objective_new(ctx, worker->fit);
     return true;
 }
@@ -81,30 +87,54 @@ Objective *sampler_objective(Context *ctx, const Sampler *sampler) { return obje
 
 static void *take_worker(Context *ctx, void *shared) {
     Job *job = shared;
-    return objective_of(ctx, &job->sampler->workers[job->workers_taken++]);
+    Worker *worker = &job->sampler->workers[job->workers_taken++];
+    objective_of(ctx, worker);
+    return worker;
+}
+
+static bool work_ahead(Context *ctx, void *argument) {
+    Worker *worker = argument;
+    batch_prepare(ctx, worker->together, worker->values, worker->count);
+    return true;
 }
 
 // Every run of the model that the sampler makes is made here. A failure leaves a log-likelihood of NaN.
-static bool evaluate_batch(Context *ctx, void *shared, void *prepared, size_t batch) {
-    const Job *job = shared;
-    const Fit *fit = job->sampler->fit;
-    Objective *objective = prepared;
-    size_t size = job->sampler->batch;
-    for (size_t i = batch * size; i < (batch + 1) * size && i < job->points.count; i++) {
-        double *point = point_at(job->points, i);
-        point[LOG_PRIOR] = sampler_values(job->sampler, point, objective->values);
-        point[LOG_LIKELIHOOD] = -INFINITY;
-        if (isinf(point[LOG_PRIOR])) continue;
-        Mark mark = context_mark(objective->ctx);
-        point[LOG_LIKELIHOOD] = fit_log_likelihood(fit, objective_loss(objective));
-        context_release(objective->ctx, mark);
-        if (objective->ctx->out_of_memory) context_exhausted(ctx);
+static void evaluate_points(Context *ctx, const Job *job, Worker *worker, const size_t *indices) {
+    const Fit *fit = worker->fit;
+    Objective objective = *worker->objective;
+    Mark mark = context_mark(worker->ctx);
+    context_catch(worker->ctx, work_ahead, worker);
+    for (size_t m = 0; m < worker->count; m++) {
+        objective.evaluator = batch_member(worker->together, m);
+        objective.values = worker->values + m * objective.count;
+        point_at(job->points, indices[m])[LOG_LIKELIHOOD] = fit_log_likelihood(fit, objective_loss(&objective));
         for (size_t o = 0; job->kept && o < fit->observation_count; o++) {
-            double *pair = job->kept + 2 * (i * fit->observation_count + o);
-            pair[0] = objective->results[fit->observations[o].probe];
-            pair[1] = objective->dispersions[o];
+            double *pair = job->kept + 2 * (indices[m] * fit->observation_count + o);
+            pair[0] = objective.results[fit->observations[o].probe];
+            pair[1] = objective.dispersions[o];
         }
     }
+    context_release(worker->ctx, mark);
+    if (worker->ctx->out_of_memory) context_exhausted(ctx);
+    worker->count = 0;
+}
+
+static bool evaluate_batch(Context *ctx, void *shared, void *prepared, size_t batch) {
+    const Job *job = shared;
+    Worker *worker = prepared;
+    size_t size = job->sampler->batch;
+    size_t width = batch_width(&worker->fit->experiment);
+    size_t indices[BATCH];
+    for (size_t i = batch * size; i < (batch + 1) * size && i < job->points.count; i++) {
+        double *point = point_at(job->points, i);
+        double *values = worker->values + worker->count * job->sampler->dimensions;
+        point[LOG_PRIOR] = sampler_values(job->sampler, point, values);
+        point[LOG_LIKELIHOOD] = -INFINITY;
+        if (isinf(point[LOG_PRIOR])) continue;
+        indices[worker->count++] = i;
+        if (worker->count == width) evaluate_points(ctx, job, worker, indices);
+    }
+    if (worker->count) evaluate_points(ctx, job, worker, indices);
     return true;
 }
 

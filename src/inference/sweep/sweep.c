@@ -5,6 +5,7 @@
 #include "base/parallel.h"
 #include "scenario/compiler.h"
 #include "stimix/version.h"
+#include "study/batch.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -84,18 +85,34 @@ bool sweep_take_shard(Context *ctx, Sweep *sweep, size_t shard, size_t shards) {
 struct SweepWorker {
     Context *ctx; // its own, since a draw's errors are not the sweep's
     Sweep *sweep;
-    Evaluator *evaluator;
+    Batch *batch;
     double *results;
-    size_t row;
+    size_t first, count, row;
 };
 
-static bool evaluate(Context *ctx, void *argument) {
+static const double *inputs_of(const SweepWorker *worker, size_t row) {
+    return worker->sweep->draws.inputs + row * worker->sweep->draws.parameters.count;
+}
+
+static bool equip(Context *ctx, void *argument) {
     SweepWorker *worker = argument;
-    const Sweep *sweep = worker->sweep;
-    if (!worker->evaluator) worker->evaluator = evaluator_new(ctx, &sweep->experiment);
-    return evaluator_run(ctx, worker->evaluator, sweep->draws.inputs + worker->row * sweep->draws.parameters.count,
+    worker->batch = batch_new(ctx, &worker->sweep->experiment);
+    return true;
+}
+
+static bool work_ahead(Context *ctx, void *argument) {
+    const SweepWorker *worker = argument;
+    batch_prepare(ctx, worker->batch, inputs_of(worker, worker->first), worker->count);
+    return true;
+}
+
+static bool evaluate(Context *ctx, void *argument) {
+    const SweepWorker *worker = argument;
+    return evaluator_run(ctx, batch_member(worker->batch, worker->row - worker->first), inputs_of(worker, worker->row),
                          worker->results);
 }
+
+size_t sweep_block(const Sweep *sweep) { return batch_width(&sweep->experiment); }
 
 SweepWorker *sweep_worker_new(Context *ctx, Sweep *sweep) {
     SweepWorker *worker = NEW(ctx, SweepWorker, 1);
@@ -104,13 +121,11 @@ SweepWorker *sweep_worker_new(Context *ctx, Sweep *sweep) {
     return worker;
 }
 
-bool sweep_work(SweepWorker *worker, size_t row) {
+static void work_on_row(SweepWorker *worker, size_t row) {
     const Draws *draws = &worker->sweep->draws;
     worker->row = row;
     context_clear_messages(worker->ctx);
-    Mark mark = worker->evaluator ? context_mark(worker->ctx) : NULL;
     bool ok = context_catch(worker->ctx, evaluate, worker);
-    if (mark) context_release(worker->ctx, mark);
     draws->failed[row] = !ok;
     for (size_t o = 0; o < draws->outputs.count; o++) {
         struct SweepOutput output = worker->sweep->outputs[o];
@@ -120,27 +135,44 @@ bool sweep_work(SweepWorker *worker, size_t row) {
                                                         : result[1] > 0     ? 1 - result[0] / result[1]
                                                                             : NAN;
     }
-    return !worker->ctx->out_of_memory;
+}
+
+bool sweep_work(SweepWorker *worker, size_t first, size_t count) {
+    worker->first = first;
+    worker->count = count;
+    context_clear_messages(worker->ctx);
+    if (!worker->batch && !context_catch(worker->ctx, equip, worker)) return false;
+    Mark mark = context_mark(worker->ctx);
+    bool ok = context_catch(worker->ctx, work_ahead, worker);
+    for (size_t row = first; ok && row < first + count; row++) {
+        work_on_row(worker, row);
+        ok = !worker->ctx->out_of_memory;
+    }
+    context_release(worker->ctx, mark);
+    return ok;
 }
 
 static void *prepare(Context *ctx, void *sweep) { return sweep_worker_new(ctx, sweep); }
 
-static bool run_draw(Context *ctx, UNUSED void *sweep, void *worker, size_t row) {
-    if (!sweep_work(worker, row)) context_exhausted(ctx);
-    progress_add(ctx, 1);
+static bool run_block(Context *ctx, void *sweep, void *worker, size_t index) {
+    size_t block = sweep_block(sweep);
+    size_t count = sweep_block_rows(sweep, block, index * block);
+    if (!sweep_work(worker, index * block, count)) context_exhausted(ctx);
+    progress_add(ctx, (double)count);
     return true;
 }
 
 bool sweep_run(Context *ctx, Sweep *sweep) {
+    size_t block = sweep_block(sweep);
     progress_begin(ctx, "sweeping", (double)sweep->draws.count);
-    return parallel_run(ctx, (Tasks){prepare, run_draw, sweep, sweep->draws.count});
+    return parallel_run(ctx, (Tasks){prepare, run_block, sweep, (sweep->draws.count + block - 1) / block});
 }
 
 static void explain_failure(Context *ctx, SweepWorker *worker, size_t row) {
     const Draws *draws = &worker->sweep->draws;
     const char *values =
         experiment_describe(ctx, &worker->sweep->experiment, draws->inputs + row * draws->parameters.count);
-    if (!sweep_work(worker, row)) context_exhausted(ctx);
+    if (!sweep_work(worker, row, 1)) context_exhausted(ctx);
     warn(ctx, NOWHERE, "draw %zu (%s) failed: %s", draw_number(draws, row), values, context_first_error(worker->ctx));
 }
 

@@ -48,8 +48,13 @@ bool sweep_take_shard(Context *ctx, Sweep *sweep, size_t shard, size_t shards);
 // For one thread or rank.
 typedef struct SweepWorker SweepWorker;
 SweepWorker *sweep_worker_new(Context *ctx, Sweep *sweep);
-// Fills one draw's values, or marks it as failed. It is false only if memory ran out.
-bool sweep_work(SweepWorker *worker, size_t row);
+// Draws are worked on in blocks of this many rows; the last may be short.
+size_t sweep_block(const Sweep *sweep);
+static inline size_t sweep_block_rows(const Sweep *sweep, size_t block, size_t first) {
+    return sweep->draws.count - first < block ? sweep->draws.count - first : block;
+}
+// Fills the values of up to a block of draws, or marks them as failed. It is false only if memory ran out.
+bool sweep_work(SweepWorker *worker, size_t first, size_t count);
 // Every draw, on threads.
 bool sweep_run(Context *ctx, Sweep *sweep);
 // Warns of the draws that failed, and fails if all did. With the `sweep`, which may be NULL, it says why.
