@@ -12,7 +12,7 @@ from api.toolchain import execute
 from harness import ROOT, SCENARIOS, column, rows, scenario, sis, stimix, write
 
 PAGE = (ROOT / "docs" / "results.md").read_text()
-KINDS = ["## A run", "## A fit", "## A sweep"]
+KINDS = ["## A run", "## A fit", "## A posterior", "## A sweep"]
 HDF5_OWN = {"CLASS", "NAME", "REFERENCE_LIST", "DIMENSION_LIST", "DIMENSION_LABELS"}
 WIDER = sis(
     population={"entry": 100},
