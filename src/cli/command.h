@@ -19,6 +19,8 @@ typedef enum {
     OPTION_PERIOD,
     OPTION_INFECTION,
     OPTION_STANDARDISE,
+    OPTION_WILLINGNESS,
+    OPTION_LINES,
     OPTION_RESOLVED,
     OPTION_REPORT,
     OPTION_TIMINGS,
@@ -67,8 +69,8 @@ typedef struct {
 // Ends in NULL.
 extern const Command *const COMMANDS[];
 extern const Command COMMAND_RUN, COMMAND_CHECK, COMMAND_EQUILIBRIUM, COMMAND_THRESHOLD, COMMAND_MIXING, COMMAND_TABLE,
-    COMMAND_COMPARE, COMMAND_FIT, COMMAND_SAMPLE, COMMAND_SWEEP, COMMAND_MERGE, COMMAND_ESTIMATE, COMMAND_REPORT,
-    COMMAND_INIT;
+    COMMAND_COMPARE, COMMAND_ECONOMICS, COMMAND_FIT, COMMAND_SAMPLE, COMMAND_SWEEP, COMMAND_MERGE, COMMAND_ESTIMATE,
+    COMMAND_REPORT, COMMAND_INIT;
 
 // Runs a command line, prints its messages and returns the exit status. A `silent` program prints nothing.
 int cli_main(int count, char **words, SweepRunner run_sweep, bool silent);

@@ -2,6 +2,7 @@ command_sources += files(
   'arguments.c',
   'check.c',
   'dispatch.c',
+  'economics.c',
   'estimate.c',
   'fit.c',
   'init.c',

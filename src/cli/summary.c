@@ -137,6 +137,7 @@ bool summary_write_next_steps(Context *ctx, const Results *results, const char *
                 results->dimensions.count ? " --by " : "",
                 results->dimensions.count ? results->dimensions.of[0].name : "", end);
     if (results->arms.count > 1) output_note(ctx, output, "  stimix compare %s --time %.10g", file, end);
+    if (results->accounts) output_note(ctx, output, "  stimix economics %s", file);
     return true;
 }
 

@@ -1,4 +1,4 @@
-// What is added up over time: flows, doses, person-years and named measures.
+// What is added up over time: flows, doses, person-years, named measures and the economics.
 #include "base/numbers.h"
 #include "equations/parts.h"
 #include "equations/state.h"
@@ -14,11 +14,12 @@ bool system_count(System *system, const double *y, const double *totals, double 
     const Model *model = system->instance->model;
     size_t strata = system->layout->strata;
     for (size_t f = 0; f < system->infection->flow_count; f++) system_flow(system, f, totals, counters + f * strata);
-    if (system->vaccinates) count_doses(system, y, counters + system->counters.doses);
+    if (system->vaccinates) count_doses(system, NONE, y, counters + system->counters.doses);
     if (system->open)
         scale_into(counters + system->counters.person_years, 1 / system->scale[0], system->instance->people, strata);
     if (system->counters.measures == system->counter_size) return true;
     if (!system_follow_plan(system, &system->measures_plan)) return false;
+    if (system_keeps_accounts(system)) count_accounts(system, y, counters);
     counters += system->counters.measures;
     for (const NamedMeasure *each = model->measures; each != PAST(model->measures, model->measure_names.count); each++)
         if (each->infection == system->contacts->infection)

@@ -14,7 +14,8 @@ static bool is_detour(const Dosing *dosing) {
 
 static Dosing *dosing_like(System *system, Dosing wanted) {
     for (Dosing *each = system->dosings; each != PAST(system->dosings, system->dosing_count); each++)
-        if (each->way == wanted.way && each->from == wanted.from && each->to == wanted.to && each->flow == wanted.flow)
+        if (each->way == wanted.way && each->from == wanted.from && each->to == wanted.to &&
+            each->flow == wanted.flow && each->vaccine == wanted.vaccine)
             return each;
     wanted.rates = (SparseRates){NEW(system->ctx, double, system->cells), system->cells, 0};
     system->detours |= is_detour(&wanted);
@@ -33,8 +34,8 @@ static void visit_dosings(System *system, const Intervention *dose, Visit *visit
             size_t failed = layer->status == UNVACCINATED ? layer->unprotected : from;
             for (size_t f = 0; f < (dose->on ? system->infection->flow_count : 1); f++)
                 if (!dose->on || dose->on[f])
-                    visit(system, dose, (Dosing){way_of(dose), from, to, f, {0}},
-                          (Dosing){way_of(dose), from, failed, f, {0}});
+                    visit(system, dose, (Dosing){way_of(dose), from, to, f, {0}, dose->target},
+                          (Dosing){way_of(dose), from, failed, f, {0}, dose->target});
         }
 }
 
@@ -184,11 +185,12 @@ void add_dose_detours(const System *system, const double *y, double *out) {
     }
 }
 
-void count_doses(const System *system, const double *y, double *doses) {
+void count_doses(const System *system, size_t vaccine, const double *y, double *doses) {
     const Layout *layout = system->layout;
     zero_numbers(doses, layout->strata);
     for (const Dosing *each = system->dosings; each != PAST(system->dosings, system->dosing_count); each++) {
         if (each->rates.first >= each->rates.end || (each->way == DOSED_ON_ARRIVAL && system->cohort)) continue;
+        if (vaccine != NONE && each->vaccine != vaccine) continue;
         size_t side = system->layers[each->from].side;
         const double *weight = system->weight + side * system->cells;
         for (size_t age = each->rates.first / layout->others; age * layout->others < each->rates.end; age++) {

@@ -1,6 +1,6 @@
 // What happens at an instant: a cohort shift, doses given at once, and pulses between compartments.
 #include "base/numbers.h"
-#include "equations/system.h"
+#include "equations/parts.h"
 
 #include <math.h>
 
@@ -48,14 +48,19 @@ void system_give_doses(const System *system, const Intervention *dose, double *y
     if (!system->vaccinates || values_scalar(instance->values, dose->gate) == 0) return;
     take_coverage(system, dose);
     instance_by_stratum(instance, instance->model->vaccines[dose->target].take, system->by_stratum_too);
+    double *given = doses ? system->by_cell : NULL;
+    if (given) zero_numbers(given, system->layout->strata);
     for (size_t to = 0; to < system->layer_count; to++) {
         if (system->layers[to].vaccine != dose->target) continue;
         // Each layer has its turn before anyone enters it, so that nobody gets two doses.
-        dose_layer(system, dose, to, to, y, doses);
+        dose_layer(system, dose, to, to, y, given);
         for (size_t from = system->layer_count; from--;)
             if (from != to && system->layers[from].side == system->layers[to].side)
-                dose_layer(system, dose, from, to, y, doses);
+                dose_layer(system, dose, from, to, y, given);
     }
+    if (!given) return;
+    add_numbers(doses, given, system->layout->strata);
+    charge_doses(system, dose->target, given, doses - system->counters.doses);
 }
 
 bool system_give_routine_doses(System *system, double *y, double *doses) {

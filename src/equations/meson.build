@@ -1,4 +1,5 @@
 library_sources += files(
+  'accounts.c',
   'contact_pieces.c',
   'contact_products.c',
   'contacts.c',

@@ -15,8 +15,10 @@ Snapshot snapshot_new(Context *ctx, const Instance *instance, size_t infection) 
     const Infection *of = &model->infections[infection];
     size_t strata = model->layout.strata;
     size_t named = 2 * model->measure_names.count;
-    double *room = NEW(ctx, double,
-                       (of->compartments.count + of->flow_count + 5 + 2 * named) * strata + model->intervention_count);
+    size_t lines = model->economics.line_count;
+    double *room =
+        NEW(ctx, double,
+            (of->compartments.count + of->flow_count + 5 + 2 * named + lines) * strata + model->intervention_count);
     Snapshot snapshot = {instance, infection, .incidence = room, .vaccinated = room + strata,
                          .fractions = room + 2 * strata};
     snapshot.flows = snapshot.fractions + of->compartments.count * strata;
@@ -25,7 +27,8 @@ Snapshot snapshot_new(Context *ctx, const Instance *instance, size_t infection) 
     snapshot.person_years = snapshot.people + strata;
     snapshot.named = snapshot.person_years + strata;
     snapshot.named_totals = snapshot.named + named * strata;
-    snapshot.started = snapshot.named_totals + named * strata;
+    snapshot.accounts = snapshot.named_totals + named * strata;
+    snapshot.started = snapshot.accounts + lines * strata;
     return snapshot;
 }
 
@@ -86,6 +89,17 @@ static void take_totals(const Snapshot *snapshot, const System *system, const do
                    strata);
 }
 
+static void take_accounts(const Snapshot *snapshot, const System *system, const double *counters) {
+    const Economics *economics = &system->instance->model->economics;
+    size_t strata = system->layout->strata;
+    for (size_t i = 0, at = system->counters.accounts; i < economics->line_count; i++) {
+        if (!counts_line(system, &economics->lines[i])) continue;
+        for (size_t s = 0; s < strata; s++)
+            snapshot->accounts[i * strata + s] =
+                counters[at++] * (economics->lines[i].vaccine == NONE ? counter_scale(system, s) : system->scale[s]);
+    }
+}
+
 static bool take_named(const Snapshot *snapshot, System *system, const double *counters) {
     const Model *model = system->instance->model;
     size_t strata = system->layout->strata;
@@ -109,6 +123,7 @@ bool snapshot_take(Snapshot *snapshot, System *system, const double *y, const do
     if (system->broken || !system_check_plan(system, &system->rates_plan)) return false;
     take_fractions(snapshot, system, totals);
     if (counters) take_totals(snapshot, system, counters);
+    if (counters) take_accounts(snapshot, system, counters);
     for (size_t i = 0; i < model->intervention_count; i++) {
         const Intervention *each = &model->interventions[i];
         double began = values_scalar(system->instance->values, each->began);

@@ -17,6 +17,7 @@ typedef struct {
     double *person_years; // since time.start
     double *named;        // [named measure][count, per][stratum]; zeros for those of other infections
     double *named_totals; // their integrals since time.start, laid out alike
+    double *accounts;     // [line of the economics][stratum], if the instance keeps them; likewise zeros
     double *started;      // by intervention: the time at which its `when` first held, or NaN
 } Snapshot;
 

@@ -139,6 +139,9 @@ static void lay_out_counters(System *system) {
     for (size_t m = 0; m < model->measure_names.count; m++)
         if (model->measures[m].infection == system->contacts->infection)
             system->counter_size += (model->measures[m].per == NODE_BROKEN ? 1 : 2) * strata;
+    counters->accounts = system->counter_size;
+    for (size_t i = 0; i < model->economics.line_count; i++)
+        system->counter_size += counts_line(system, &model->economics.lines[i]) * strata;
 }
 
 System *system_new(Context *ctx, Contacts *contacts, bool vaccinates) {

@@ -34,6 +34,7 @@ typedef struct {
     DosingWay way;
     size_t from, to, flow;
     SparseRates rates;
+    size_t vaccine;
 } Dosing;
 
 // What is known of one flow by stratum.
@@ -87,7 +88,7 @@ typedef struct {
 
 // Where each kind of counter starts. The flows come first.
 typedef struct {
-    size_t doses, person_years, measures;
+    size_t doses, person_years, measures, accounts;
 } CounterLayout;
 
 typedef struct {
@@ -145,6 +146,10 @@ static inline size_t plane_start(const System *system, size_t layer, size_t comp
     return (layer * system->compartments + compartment) * system->cells;
 }
 
+static inline bool system_keeps_accounts(const System *system) {
+    return system->counters.accounts < system->counter_size;
+}
+
 // Each stratum's fractions, as [layer][compartment][group]. They last until the next call.
 const double *system_totals(const System *system, const double *y);
 // Brings the forces of infection, and any rate that follows the state, to `y`. Returns its totals: all of them, or only
@@ -176,7 +181,7 @@ void add_flow_gains(const System *system, size_t flow, const double *y, double *
 // Moves between strata, doses on flows, and doses that do not lead to a later layer.
 void add_detours(const System *system, const double *y, double *out);
 
-// The events. The forces must be set. `doses` is by stratum, and may be NULL.
+// The events. The forces must be set. `doses` is that part of a run's counters, or NULL.
 void system_shift(const System *system, double *y);
 void system_give_doses(const System *system, const Intervention *dose, double *y, double *doses);
 bool system_give_routine_doses(System *system, double *y, double *doses);

@@ -131,7 +131,8 @@ static void *create(Context *ctx, Stretch *stretch) {
 
 // With constant rates, a counter is as smooth as the state, and steps that suit one suit the other.
 static bool watches_counters(const Stretch *stretch) {
-    return stretch->counts && (stretch->moving || stretch->system->live || stretch->system->people);
+    return stretch->counts && (stretch->moving || stretch->system->live || stretch->system->people ||
+                               system_keeps_accounts(stretch->system));
 }
 
 static bool count(const Bdf *self, double *rates, bool afresh) {

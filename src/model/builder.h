@@ -98,6 +98,7 @@ Node build_change(Builder *builder, Intervention *intervention, Node value);
 void build_deliveries(Builder *builder);
 void build_triggers(Builder *builder);
 void build_measures(Builder *builder);
+void build_economics(Builder *builder);
 // Gives each value the infection whose state it reads, and refuses what would couple two infections.
 void separate_infections(Builder *builder);
 void refuse_coupling(Builder *builder, Origin origin, const char *what);

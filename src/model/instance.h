@@ -20,6 +20,7 @@ typedef struct {
     double *current;      // where an open population's N is kept
     uint64_t checked;     // the revision up to which the values are known to be valid
     double *scratch;      // by stratum
+    bool keeps_accounts;  // its runs add up the economics; set it before they begin
 } Instance;
 
 Instance *instance_new(Context *ctx, const Model *model);

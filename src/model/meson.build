@@ -2,6 +2,7 @@ library_sources += files(
   'carriers.c',
   'counts.c',
   'demography.c',
+  'economics.c',
   'flow_ends.c',
   'flows.c',
   'infections.c',

@@ -181,6 +181,7 @@ const Model *model_compile(Context *ctx, const Scenario *scenario, size_t arm, M
     build_deliveries(&builder);
     build_triggers(&builder);
     build_measures(&builder);
+    build_economics(&builder);
     build_outputs(&builder);
     build_solver(&builder);
     mark_used_parameters(&builder);

@@ -142,6 +142,28 @@ typedef struct {
     size_t infection; // whose state it reads; the first, if it reads none
 } NamedMeasure;
 
+typedef enum { LINE_COST, LINE_QALYS, LINE_DOSES, LINE_KINDS } LineKind;
+
+// One discounted running total. Each vaccine has two: its cost, and its doses.
+typedef struct {
+    const char *name;
+    LineKind kind;
+    Node rate;        // a year, in each stratum; or for each dose
+    size_t vaccine;   // or NONE
+    size_t infection; // whose state it reads; the first, if it reads none
+} EconomicLine;
+
+// What all arms must agree on.
+typedef enum { TERM_COST_DISCOUNT, TERM_QALY_DISCOUNT, TERM_START, TERM_WILLINGNESS, TERM_COUNT } EconomicTerm;
+
+typedef struct {
+    const Setting *setting; // NULL if the scenario has no `economics`
+    const char *currency;
+    Node terms[TERM_COUNT]; // the willingness to pay may be NODE_BROKEN, whose value is NaN
+    EconomicLine *lines;
+    size_t line_count;
+} Economics;
+
 // What a value is for. Bits, so that callers can ask about several.
 typedef enum {
     ROLE_POPULATION = 1,
@@ -210,6 +232,7 @@ typedef struct {
     size_t intervention_count;
     Names measure_names;
     NamedMeasure *measures;
+    Economics economics;
     Node standard_population; // NODE_BROKEN for none
     Node *dispersion;         // for each of the fit's targets; NODE_BROKEN for none
     Node *reporting;          // for each of the fit's targets

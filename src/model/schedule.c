@@ -18,6 +18,7 @@ double schedule_next_stop(const Instance *instance, double from, double to) {
         offer_stop(end, from, &to);
         offer_stop(fmin(values_scalar(values, each->began) + values_scalar(values, each->ramp), end), from, &to);
     }
+    if (instance->keeps_accounts) offer_stop(values_scalar(values, model->economics.terms[TERM_START]), from, &to);
     for (size_t i = 0; i < model->program->count; i++) {
         const Step *step = &model->program->steps[i];
         size_t passed = step->op == OP_SERIES ? series_knots_passed(step, from) : step->input_count;

@@ -75,6 +75,9 @@ void separate_infections(Builder *builder) {
     }
     for (size_t i = 0; i < model->intervention_count; i++)
         separate_intervention(builder, &model->interventions[i], reads[model->interventions[i].share]);
+    for (EconomicLine *line = model->economics.lines; line != PAST(model->economics.lines, model->economics.line_count);
+         line++)
+        line->infection = reads[line->rate] >= SEVERAL ? 0 : reads[line->rate];
     for (NamedMeasure *each = model->measures; each != PAST(model->measures, model->measure_names.count); each++) {
         size_t read = joined(reads[each->count], reads[each->per]);
         if (read == SEVERAL && reads[each->count] != SEVERAL && reads[each->per] != SEVERAL)

@@ -1,5 +1,7 @@
 library_sources += files(
   'crossings.c',
+  'economics.c',
+  'economics_table.c',
   'equilibrium_table.c',
   'mixing_table.c',
   'query.c',

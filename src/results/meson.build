@@ -1,4 +1,5 @@
 library_sources += files(
+  'accounts.c',
   'grouping.c',
   'measures.c',
   'named.c',

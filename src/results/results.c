@@ -2,6 +2,7 @@
 #include "results/results.h"
 
 #include "base/numbers.h"
+#include "results/accounts.h"
 #include "results/named.h"
 #include "results/views.h"
 
@@ -88,6 +89,8 @@ bool results_begin_file(Context *ctx, const Results *results, const char *path, 
         file->arrays[id] = store_lay_out_array(store, measure->name, string_format(ctx, "%s %s", outer, inner),
                                                measure->units, measure->long_name);
     }
+    if (results->accounts) accounts_write_axis(results->accounts, store);
+    if (results->accounts) file->accounts = accounts_lay_out(ctx, "arm", inner, store);
     return true;
 }
 
@@ -112,6 +115,7 @@ bool results_write(Context *ctx, const Results *results, const char *path) {
     bool ok = results_begin_file(ctx, results, path, &file);
     for (MeasureId id = 0; ok && id < ARRAY_COUNT; id++)
         store_fill(file.store, file.arrays[id], 0, results->data[id], file.arrays[id].count);
+    if (ok && results->accounts) store_fill(file.store, file.accounts, 0, results->accounts->data, file.accounts.count);
     ok = ok && results_finish_file(ctx, results, &file);
     context_release(ctx, mark);
     return ok;
@@ -202,6 +206,7 @@ const Results *results_read(Context *ctx, Store *store) {
     read_dimensions(ctx, store, results);
     read_history(store, results);
     named_read(ctx, store, results);
+    results->accounts = accounts_read(ctx, store);
     return store_sound(store) && is_consistent(results) ? results : NULL;
 }
 

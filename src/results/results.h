@@ -31,6 +31,7 @@ typedef struct {
     Names triggers;                                  // "arm.name", for each intervention with `when`
     double *trigger_times;                           // when it started; NaN if it never did
     struct MixingViews *views;
+    struct Accounts *accounts; // NULL without economics
     double *data[ARRAY_COUNT]; // [arm][item][time][stratum], if they are in memory
     Store *store;              // otherwise
 } Results;
@@ -57,6 +58,7 @@ typedef struct {
     const char *path;
     Store *store;
     StoreArray arrays[ARRAY_COUNT]; // as `data`
+    StoreArray accounts;
 } ResultsFile;
 
 // Lays the arrays out, for store_fill. False on error.

@@ -46,7 +46,8 @@ static const Field INFECTION =
                              IS("transmission", VALUE), {"source", FIELD_MAP_OR_NAMES, &ANY_VALUE},
                              IS("pair_factor", VALUE), {"along", FIELD_MAP_OR_NAMES, &ANY_VALUE})));
 
-static const Field VACCINE = GROUP("", IS("take", VALUE), IS("waning", VALUE), {"efficacy", FIELD_MAP, &ANY_VALUE});
+static const Field VACCINE =
+    GROUP("", IS("take", VALUE), IS("waning", VALUE), IS("cost", VALUE), {"efficacy", FIELD_MAP, &ANY_VALUE});
 
 static const Field INTERVENTION =
     GROUP("", IS("parameter", TEXT), IS("set", VALUE), IS("multiply", VALUE), IS("add", VALUE), IS("vaccine", TEXT),
@@ -56,13 +57,25 @@ static const Field INTERVENTION =
 
 static const Field MEASURE = GROUP("", IS("count", VALUE), IS("per", VALUE), IS("title", TEXT));
 
+static const Field ANY_NUMBER = IS("", NUMBER);
+static const Field ECONOMICS[] = {
+    {"discount", FIELD_MAP_OR_NAMES, &ANY_NUMBER},
+    IS("start", NUMBER),
+    IS("currency", TEXT),
+    IS("willingness_to_pay", NUMBER),
+    {"costs", FIELD_MAP, &ANY_VALUE},
+    {"qalys_lost", FIELD_MAP, &ANY_VALUE},
+    {0},
+};
+
 static const Field SOLVER[] = {IS("method", TEXT), IS("rtol", NUMBER), IS("atol", NUMBER), {0}};
 
 // What an arm may change.
 #define MODEL_FIELDS                                                                                                 \
     {"population", FIELD_GROUP, POPULATION}, {"parameters", FIELD_MAP, &ANY_VALUE}, {"mixing", FIELD_GROUP, MIXING}, \
         {"infections", FIELD_MAP, &INFECTION}, {"vaccines", FIELD_MAP, &VACCINE},                                    \
-        {"interventions", FIELD_MAP, &INTERVENTION}, {"measures", FIELD_MAP, &MEASURE}, {                            \
+        {"interventions", FIELD_MAP, &INTERVENTION}, {"measures", FIELD_MAP, &MEASURE},                              \
+        {"economics", FIELD_GROUP, ECONOMICS}, {                                                                     \
         "solver", FIELD_GROUP, SOLVER                                                                                \
     }
 

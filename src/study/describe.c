@@ -1,5 +1,6 @@
 // The labels and the structure that a results file holds beside its numbers.
 #include "base/numbers.h"
+#include "results/accounts.h"
 #include "study/run.h"
 
 #include <math.h>
@@ -87,6 +88,72 @@ static bool describe_standard(Context *ctx, const Model *model, Results *results
                   "the standard population is 0 in every band; give its sizes");
 }
 
+static void read_terms(Context *ctx, const Model *model, double *terms) {
+    Mark mark = context_mark(ctx);
+    Instance *instance = instance_new(ctx, model);
+    instance_update(ctx, instance, NO_INTERVENTIONS);
+    for (EconomicTerm term = 0; term < TERM_COUNT; term++)
+        terms[term] = values_scalar(instance->values, model->economics.terms[term]);
+    context_release(ctx, mark);
+}
+
+static bool check_terms(Context *ctx, const Study *study, const double *terms) {
+    static const char *const WORDS[TERM_COUNT] = {"discount of costs", "discount of QALYs", "start of the economics",
+                                                  "willingness to pay"};
+    const Setting *group = study->models[0]->economics.setting;
+    const Times *times = &study->scenario->times;
+    for (size_t arm = 1; arm < study->arms; arm++) {
+        double own[TERM_COUNT];
+        read_terms(ctx, study->models[arm], own);
+        for (EconomicTerm term = 0; term < TERM_COUNT; term++)
+            if (own[term] != terms[term] && !isnan(terms[term]))
+                return refuse(ctx, study->models[arm]->arm->origin,
+                              "the arms disagree on the %s, which is %g in '%s' and %g in the baseline; leave the "
+                              "parameters that it uses as they are",
+                              WORDS[term], own[term], study->models[arm]->arm->name, terms[term]);
+    }
+    if (fmax(terms[TERM_COST_DISCOUNT], terms[TERM_QALY_DISCOUNT]) >= 1)
+        warn(ctx, setting_get(group, "discount")->origin, "the discount is 100%% a year or more; write 3.5%% as 0.035");
+    return (terms[TERM_START] >= times->start - SAME_TIME && terms[TERM_START] <= times->end + SAME_TIME) ||
+           refuse(ctx, setting_get(group, "start")->origin,
+                  "the economics start at %.10g, outside the run; 'start' must be from %.10g to %.10g",
+                  terms[TERM_START], times->start, times->end);
+}
+
+static bool add_lines(Context *ctx, const Model *model, LineKind kind, Accounts *accounts) {
+    const Economics *economics = &model->economics;
+    for (const EconomicLine *line = economics->lines; line != PAST(economics->lines, economics->line_count); line++) {
+        if (line->kind != kind) continue;
+        size_t found = accounts_find(accounts, line);
+        if (found != NONE && (accounts->of_vaccine[found] != 0) != (line->vaccine != NONE))
+            return refuse(ctx, economics->setting->origin,
+                          "'%s' is a vaccine in one arm and a line of costs in another; rename one", line->name);
+        if (found != NONE) continue;
+        accounts->kinds[accounts->lines.count] = kind;
+        accounts->of_vaccine[accounts->lines.count] = line->vaccine != NONE;
+        names_add(ctx, &accounts->lines, string_format(ctx, "%s.%s", LINE_KIND_NAMES[kind], line->name));
+    }
+    return true;
+}
+
+static bool describe_economics(Context *ctx, const Study *study, ArmChoice arms, Results *results) {
+    const Economics *shared = &study->models[0]->economics;
+    if (!shared->setting) return true;
+    size_t most = 0;
+    for (size_t a = 0; a < arms.count; a++) most += study->models[arms.of[a]]->economics.line_count;
+    if (!most) {
+        warn(ctx, shared->setting->origin, "'economics' has nothing to add up; give it 'costs' or 'qalys_lost'");
+        return true;
+    }
+    Accounts *accounts = results->accounts = NEW(ctx, Accounts, 1);
+    *accounts = (Accounts){shared->currency, .kinds = NEW(ctx, LineKind, most), .of_vaccine = NEW(ctx, double, most)};
+    for (LineKind kind = 0; kind < LINE_KINDS; kind++)
+        for (size_t a = 0; a < arms.count; a++)
+            if (!add_lines(ctx, study->models[arms.of[a]], kind, accounts)) return false;
+    read_terms(ctx, study->models[0], accounts->terms);
+    return check_terms(ctx, study, accounts->terms);
+}
+
 bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results *results) {
     const Scenario *scenario = study->scenario;
     *results = (Results){.title = scenario->title,
@@ -111,5 +178,6 @@ bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results 
     results->intervention_starts = NEW(ctx, double, interventions);
     results->intervention_ends = NEW(ctx, double, interventions);
     results->trigger_times = NEW(ctx, double, interventions);
-    return first->standard_population == NODE_BROKEN || describe_standard(ctx, first, results);
+    return describe_economics(ctx, study, arms, results) &&
+           (first->standard_population == NODE_BROKEN || describe_standard(ctx, first, results));
 }

@@ -2,13 +2,15 @@
 
 #include "base/numbers.h"
 #include "base/parallel.h"
+#include "results/accounts.h"
 
 // For each row that is not kept: small enough to be reused from the cache, and large enough for few writes.
 enum { WINDOW_BYTES = 16 << 10 };
 
-// One item of one measure, as [time][stratum].
+// One item of one measure, or one line of the economics, as [time][stratum].
 typedef struct {
-    MeasureId id;
+    const Measure *measure;
+    const StoreArray *array; // NULL without a file
     size_t item;
     size_t first; // in the measure's array
     double *numbers;
@@ -33,13 +35,34 @@ static void add_rows(Recorder *recorder, const Model *model, MeasureId id, size_
     for (size_t i = 0; measure->per != PER_NAMED && i < infection; i++) block += measure_item_count(measure, model, i);
     for (size_t item = 0; item < measure_item_count(measure, model, infection); item++) {
         if (measure->per == PER_NAMED && model->measures[item].infection != infection) continue;
-        Row row = {id, item, (block + item) * results->time_count * strata, NULL, results->time_count};
+        Row row = {measure, recorder->file ? &recorder->file->arrays[id] : NULL,
+                   item,    (block + item) * results->time_count * strata,
+                   NULL,    results->time_count};
         size_t fitting = WINDOW_BYTES / (strata * sizeof(double)) + 1;
         if (!results->data[id] && fitting < row.window) row.window = fitting;
         row.numbers =
             results->data[id] ? results->data[id] + row.first : NEW(recorder->ctx, double, (row.window * strata));
         memory_will_fill(row.numbers, row.window * strata * sizeof(double));
         APPEND(recorder->ctx, recorder->rows, recorder->row_count, row);
+    }
+}
+
+static void take_line(const Snapshot *snapshot, size_t line, double *out) {
+    size_t strata = snapshot->instance->model->layout.strata;
+    copy_numbers(out, snapshot->accounts + line * strata, strata);
+}
+
+static void add_lines(Recorder *recorder, const Economics *economics, size_t arm, size_t infection) {
+    static const Measure LINE = {.is_cumulative = true, .take = take_line};
+    const Results *results = recorder->results;
+    const Accounts *accounts = results->accounts;
+    for (size_t i = 0; i < economics->line_count; i++) {
+        if (economics->lines[i].infection != infection) continue;
+        size_t first = (arm * accounts->lines.count + accounts_find(accounts, &economics->lines[i])) *
+                       results->time_count * results->dimensions.strata;
+        APPEND(recorder->ctx, recorder->rows, recorder->row_count,
+               (Row){&LINE, recorder->file ? &recorder->file->accounts : NULL, i, first, accounts->data + first,
+                     results->time_count});
     }
 }
 
@@ -52,6 +75,7 @@ Recorder *recorder_new(Context *ctx, const Results *results, const ResultsFile *
     for (MeasureId id = 0; id < ARRAY_COUNT; id++)
         if (results_hold(results, id) && (MEASURES[id].per != PER_ARM || !infection))
             add_rows(recorder, model, id, arm, infection);
+    if (results->accounts) add_lines(recorder, &model->economics, arm, infection);
     return recorder;
 }
 
@@ -63,11 +87,10 @@ static void record(void *user, size_t time, const Snapshot *snapshot) {
     bool last = time + 1 == recorder->results->time_count;
     for (const Row *row = recorder->rows; row != PAST(recorder->rows, recorder->row_count); row++) {
         size_t slot = time % row->window;
-        measure_take(&MEASURES[row->id], snapshot, row->item, recorder->scratch, row->numbers + slot * strata);
+        measure_take(row->measure, snapshot, row->item, recorder->scratch, row->numbers + slot * strata);
         if (!file || (!last && slot + 1 < row->window)) continue;
         double began = seconds_now();
-        store_fill(file->store, file->arrays[row->id], row->first + (time - slot) * strata, row->numbers,
-                   (slot + 1) * strata);
+        store_fill(file->store, *row->array, row->first + (time - slot) * strata, row->numbers, (slot + 1) * strata);
         if (last && row + 1 == recorder->rows + recorder->row_count) store_hurry(file->store);
         recorder->write_seconds += seconds_now() - began;
     }

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/numbers.h"
 #include "base/parallel.h"
+#include "results/accounts.h"
 #include "results/views.h"
 #include "study/recorder.h"
 
@@ -12,7 +13,7 @@
 double run_bytes(const Study *study, size_t arms) {
     const Model *model = study->models[0];
     // In the file, each named measure also has an array under its own name.
-    double arrays = (double)model->measure_names.count;
+    double arrays = (double)(model->measure_names.count + model->economics.line_count);
     for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
         const Measure *measure = &MEASURES[id];
         bool once = measure->per == PER_ARM || measure->per == PER_NAMED;
@@ -54,6 +55,7 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t tu
     if (!starts_await(&job->starts, start)) return true;
     double began = seconds_now();
     Solver *solver = solver_new(ctx, job->study, job->arms.of[arm], infection);
+    solver->instance->keeps_accounts = job->results->accounts != NULL;
     Recorder *recorder =
         recorder_new(ctx, job->results, job->file, solver->instance->model, arm, infection, job->started[task]);
     if (!solver_run(ctx, solver, start->equilibrium.state, recorder_observer(recorder), &job->courses[task]))
@@ -99,6 +101,10 @@ static void make_room(Context *ctx, Job *job) {
             results->data[id] = NEW(ctx, double,
                                     (results->arms.count * results_item_count(results, MEASURES[id].per) *
                                      results->time_count * results->dimensions.strata));
+    if (results->accounts)
+        results->accounts->data = NEW(
+            ctx, double,
+            (results->arms.count * results->accounts->lines.count * results->time_count * results->dimensions.strata));
     size_t infections = job->study->infections.count;
     size_t tasks = job->arms.count * infections;
     job->courses = NEW(ctx, Course, tasks);

@@ -1,5 +1,5 @@
 // The page of a run: the order of its sections, and its flow diagrams.
-#include "report/pages/pages.h"
+#include "report/pages/economics.h"
 
 #include <math.h>
 
@@ -52,6 +52,7 @@ bool run_page(Page *page, Store *store) {
              results->times[results->time_count - 1]);
     if (results->arms.count > MOST_ARMS) page_say(page, "note", "The charts show the first %d arms.", MOST_ARMS);
     run_add_finding(page, results);
+    if (results->accounts && !run_add_economics(page, results)) return false;
     run_add_curves(page, results);
     section_begin(page, "Natural history", 82);
     text_add(&page->html, "<div class=\"gallery\">");

@@ -1,0 +1,50 @@
+// Is it worth it? Each arm's discounted totals, and the choice between arms. `appraise` needs only totals, so it serves
+// one run, one draw of many, or their means.
+#ifndef STIMIX_QUERY_ECONOMICS_H
+#define STIMIX_QUERY_ECONOMICS_H
+
+#include "query/query.h"
+#include "results/accounts.h"
+
+typedef struct {
+    double cost, qalys_lost;
+    double doses, cost_of_doses; // the cost includes the latter
+} Totals;
+
+// An arm against its reference. What is not defined is NaN: all of it, for an arm that has none.
+typedef struct {
+    double extra_cost, qalys_gained, icer, net_benefit, break_even_price;
+    const char *verdict; // "dominant", "dominated" or NULL
+    bool frontier;       // among all the arms
+} Appraisal;
+
+// From one arm's value of each line.
+Totals totals_of_lines(const Accounts *accounts, const double *lines);
+// Fills one appraisal for each arm. `willingness` may be NaN.
+void appraise(const Totals *totals, const size_t *compare_to, size_t arms, double willingness, Appraisal *appraisals);
+
+// As the user wrote it.
+typedef struct {
+    Names arms, where, times;
+    const char *willingness; // or NULL for the scenario's
+} EconomicsText;
+
+// The answer for a run. The arrays have every arm, and the query says which to show.
+typedef struct {
+    Query query;
+    double horizon, willingness;
+    double *lines; // [arm][line]
+    Totals *totals;
+    Appraisal *appraisals;
+} Appraised;
+
+// The results must have accounts.
+bool economics_find(Context *ctx, const Results *results, EconomicsText text, Appraised *found);
+// Sentences that say what was added up, and how.
+const char *economics_basis(Context *ctx, const Appraised *found);
+// Money in whole units, unless it is small.
+const char *show_money(Context *ctx, double amount);
+void economics_write_table(Context *ctx, const Appraised *found, Output output);
+void economics_write_lines(Context *ctx, const Appraised *found, Output output);
+
+#endif
