@@ -90,11 +90,21 @@ bool starts_await(const Starts *starts, const Start *start) {
     return ok;
 }
 
+// Arms whose measures and costs alone follow the state can still be known by their numbers, and share a start.
+static bool start_follows_state(const Model *model) {
+    bool follows = model->population.open;
+    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
+        follows |= use->role != ROLE_MEASURE && model->program->steps[use->node].live;
+    return follows;
+}
+
 static Start *start_for(Context *ctx, Search *search, size_t arm, size_t infection, bool alone) {
     uint64_t hash = 0;
     if (!alone) {
         Mark mark = context_mark(ctx);
-        bool ok = solver_hash(ctx, instance_new(ctx, search->study->models[arm]), infection, &hash);
+        Model model = *search->study->models[arm];
+        model.live = start_follows_state(&model);
+        bool ok = solver_hash(ctx, instance_new(ctx, &model), infection, &hash);
         context_release(ctx, mark);
         if (!ok) return NULL;
     }

@@ -13,11 +13,15 @@ from harness import DATA, SCENARIOS, column, merged, refusal, rows, run, scenari
 METHODS = ["bdf", "explicit"]
 MONEY = DATA / "economics"
 GONOVAX = SCENARIOS / "published" / "gonovax" / "gonovax.cfg"
-# In the first a pulse makes the condition of `new_drug` hold at once, which is when it must start. The separate
-# implementation saw that only at the next output time, so its numbers are those of a start held back until then.
+# The separate implementation times two events otherwise, so its numbers are those of these changed scenarios.
 CASES = {
+    # A pulse makes the condition of `new_drug` hold at once. It saw that only at the next output time.
     "money_45": [MONEY / "money_45.cfg", "--set", "arms.acted.interventions.new_drug.start=2000.5"],
-    **{name: [MONEY / f"{name}.cfg"] for name in ("money_33", "money_34", "money_46")},
+    # `births` steps at the very instant of a cohort shift. It took `entry` after the step, and not just before.
+    "money_46": [MONEY / "money_46.cfg", "--set",
+                 "births={ times = [2000.75, 2001.999999, 2003.6]; values = [1.129, 0.988, 1.243]; }"],
+    "money_33": [MONEY / "money_33.cfg"],
+    "money_34": [MONEY / "money_34.cfg"],
     "gonovax": [GONOVAX],
 }
 SEXES = {"dimensions": {"sex": {"levels": ["male", "female"]}}}
@@ -53,6 +57,17 @@ def test_the_totals_of_a_separate_implementation(name, method):
         np.testing.assert_allclose(column(economics().values(), total), column(expected, total), rtol=2e-5)
     doses = found["stimix_economics"][:, [label.startswith("doses.") for label in found["stimix_line"]], -1]
     np.testing.assert_allclose(doses.reshape(len(expected), -1).sum(1), column(expected, "discounted_doses"), rtol=2e-5)
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name != "gonovax"])
+def test_counting_money_leaves_the_epidemic_as_it_is(name):
+    run(*CASES[name])
+    expected = [row for row in read_csv(MONEY / f"{name}.csv") if not row["where"] and not row["period"]]
+    for measure in {row["measure"] for row in expected}:
+        found = {(row["arm"], float(row["time"])): row for row in rows("table", "out.h5", "--measure", measure)}
+        wanted = [row for row in expected if row["measure"] == measure]
+        np.testing.assert_allclose(column([found[row["arm"], float(row["time"])] for row in wanted], "value"),
+                                   column(wanted, "value"), rtol=2e-5, atol=2e-10)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -18,6 +18,7 @@ WIDER = sis(
     population={"entry": 100},
     measures={"NAME": {"count": "I", "per": "N", "title": "Île"}, "time": {"count": "I"}},
     interventions={"late": {"parameter": "gamma", "set": 3, "when": "t > 2"}},
+    economics={"costs": {"care": "I"}},
 )
 
 
