@@ -28,9 +28,9 @@ double *latin_hypercube(Context *ctx, size_t seed, size_t count, size_t dimensio
     return points;
 }
 
-// R's default quantile. Its place is counted in whole thousandths, so that rounding gives no weight to a neighbour,
+// The place is counted in whole thousandths, so that rounding gives no weight to a neighbour,
 // which may be infinite.
-static double quantile(const double *sorted, size_t count, size_t thousandths) {
+double sorted_quantile(const double *sorted, size_t count, size_t thousandths) {
     size_t place = (count - 1) * thousandths;
     const double *below = sorted + place / 1000;
     double part = (double)(place % 1000) / 1000;
@@ -47,7 +47,9 @@ Interval central_interval(Context *ctx, const double *values, size_t count, size
         if (!isnan(values[i * stride])) kept[n++] = values[i * stride];
     gsl_sort(kept, 1, n);
     Interval interval = {NAN, NAN, NAN};
-    if (n) interval = (Interval){quantile(kept, n, 500), quantile(kept, n, 25), quantile(kept, n, 975)};
+    if (n)
+        interval =
+            (Interval){sorted_quantile(kept, n, 500), sorted_quantile(kept, n, 25), sorted_quantile(kept, n, 975)};
     context_release(ctx, mark);
     return interval;
 }

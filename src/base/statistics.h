@@ -15,6 +15,9 @@ double *latin_hypercube(Context *ctx, size_t seed, size_t count, size_t dimensio
 double beta_quantile(double p, double a, double b);
 double gamma_quantile(double p, double shape); // with a scale of 1
 
+// R's default quantile, of numbers in rising order.
+double sorted_quantile(const double *sorted, size_t count, size_t thousandths);
+
 typedef struct {
     double median, lower, upper; // the 50th, 2.5th and 97.5th centiles; NaN for no values
 } Interval;

@@ -1,6 +1,7 @@
 #include "inference/sample/convergence.h"
 
 #include "base/numbers.h"
+#include "base/statistics.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_fft_halfcomplex.h>
@@ -94,10 +95,7 @@ static double ess_of(Context *ctx, Halves halves) {
     return total / fmax(time, 1 / log10(total));
 }
 
-static double tail_ess(Context *ctx, Halves halves, const double *sorted, size_t total, double p) {
-    double place = p * (double)(total - 1);
-    // Between two different draws, any limit parts them alike.
-    double limit = sorted[(size_t)(place + 1e-9)];
+static double tail_ess(Context *ctx, Halves halves, double limit) {
     Halves below = halves_like(ctx, halves);
     for (size_t i = 0; i < halves.count * halves.length; i++) below.of[i] = halves.of[i] <= limit;
     return ess_of(ctx, below);
@@ -119,7 +117,8 @@ Convergence convergence_of(Context *ctx, const double *draws, size_t stride, siz
     for (size_t i = 0; i < halves.count * halves.length; i++) folded.of[i] = fabs(halves.of[i] - median);
     Halves scores = normalised(ctx, halves);
     double rhats[] = {rhat_of(ctx, scores), rhat_of(ctx, normalised(ctx, folded))};
-    double tails[] = {tail_ess(ctx, halves, sorted, total, 0.05), tail_ess(ctx, halves, sorted, total, 0.95)};
+    double tails[] = {tail_ess(ctx, halves, sorted_quantile(sorted, total, 50)),
+                      tail_ess(ctx, halves, sorted_quantile(sorted, total, 950))};
     // Unlike fmax and fmin, these keep a NaN.
     Convergence found = {gsl_stats_max(rhats, 1, 2), ess_of(ctx, scores), gsl_stats_min(tails, 1, 2)};
     context_release(ctx, mark);
