@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     void (*write)(const char *bytes, size_t length);
     bool csv;
+    bool interactive, colour; // it is a terminal, and may have colour
 } Output;
 
 typedef struct {

@@ -1,5 +1,5 @@
 // From a command line to a command.
-#include "cli/command.h"
+#include "cli/cli.h"
 #include "stimix/version.h"
 
 #include <stdio.h>
@@ -77,7 +77,10 @@ static bool dispatch(Context *ctx, void *argument) {
     const Command *command = find_command(ctx, words.of[0]);
     if (!command) return false;
     if (help) return print(help_text(ctx, command));
-    Arguments arguments = {.output = {.write = terminal_write}, .run_sweep = invocation->run_sweep};
+    Arguments arguments = {
+        .output = {.write = terminal_write, .interactive = terminal_is_interactive(), .colour = terminal_has_colour()},
+        .run_sweep = invocation->run_sweep,
+        .host = &(Host){terminal_show_messages, terminal_show_timing}};
     return arguments_parse(ctx, command, (Names){words.of + 1, words.count - 1}, &arguments) &&
            command->run(ctx, &arguments);
 }

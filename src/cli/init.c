@@ -1,5 +1,5 @@
 #include "base/file.h"
-#include "cli/command.h"
+#include "cli/cli.h"
 #include "cli/templates.h"
 
 #include <string.h>

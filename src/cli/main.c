@@ -1,4 +1,4 @@
-#include "cli/command.h"
+#include "cli/cli.h"
 #include "results/store.h"
 
 #include <malloc.h>

@@ -1,18 +1,6 @@
 command_sources += files(
-  'arguments.c',
-  'check.c',
   'dispatch.c',
-  'economics.c',
-  'estimate.c',
-  'fit.c',
   'init.c',
-  'report.c',
-  'run.c',
-  'sample.c',
-  'steady.c',
-  'summary.c',
-  'sweep.c',
-  'tables.c',
   'terminal.c',
 )
 

@@ -1,7 +1,7 @@
 // stimix-mpi: a sweep across MPI ranks. Rank 0 hands out blocks of draws as ranks come free, works on some itself in
 // between, and alone prints and writes.
 #include "base/numbers.h"
-#include "cli/command.h"
+#include "cli/cli.h"
 
 #include <mpi.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 // Everything that the program prints goes through here: results to standard output, and the rest to standard error.
 #include "base/parallel.h"
-#include "cli/command.h"
+#include "cli/cli.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 // The whole of `stimix check`, in the current folder. What follows a line of %% becomes table.csv.
-#include "cli/command.h"
+#include "cli/cli.h"
 #include "fuzz.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef STIMIX_CLI_DESCRIBE_H
 #define STIMIX_CLI_DESCRIBE_H
 
-#include "cli/command.h"
+#include "cli/cli.h"
 
 // `shared` is the folder that the scenarios and the manual are installed under, such as /usr/share.
 void describe_man_page(Text *text, const char *shared);

@@ -1,8 +1,8 @@
 #include "study/run.h"
 #include "base/file.h"
 #include "base/parallel.h"
-#include "cli/command.h"
-#include "cli/summary.h"
+#include "commands/command.h"
+#include "commands/summary.h"
 #include "report/report.h"
 
 #include <string.h>
@@ -30,14 +30,14 @@ static bool run(Context *ctx, const Arguments *arguments) {
     double loading = seconds_now() - began;
     RunLog log;
     const Results *results = run_study_to_file(ctx, study, arms, path, &log);
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     if (!results) return false;
     if (given(arguments, OPTION_TIMINGS)) {
-        terminal_show_timing("load", loading);
-        terminal_show_timing("equilibrium", log.equilibrium_seconds);
-        terminal_show_timing("r0", log.r0_seconds);
-        terminal_show_timing("integrate", log.integrate_seconds);
-        terminal_show_timing("write", log.write_seconds);
+        arguments->host->show_timing("load", loading);
+        arguments->host->show_timing("equilibrium", log.equilibrium_seconds);
+        arguments->host->show_timing("r0", log.r0_seconds);
+        arguments->host->show_timing("integrate", log.integrate_seconds);
+        arguments->host->show_timing("write", log.write_seconds);
     }
     return summary_write(ctx, results, log.steppers, arguments->output) &&
            (!report || report_write(ctx, path, report)) &&

@@ -1,5 +1,5 @@
 #include "query/economics.h"
-#include "cli/command.h"
+#include "commands/command.h"
 
 static bool economics(Context *ctx, const Arguments *arguments) {
     const char *path = arguments->operands.of[0];

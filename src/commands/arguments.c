@@ -1,5 +1,5 @@
 // Flags and operands.
-#include "cli/command.h"
+#include "commands/command.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,12 +97,13 @@ bool arguments_parse(Context *ctx, const Command *command, Names words, Argument
 }
 
 const Study *load_study(Context *ctx, const Arguments *arguments) {
+    if (arguments->study) return arguments->study;
     Plugins *plugins = NEW(ctx, Plugins, 1);
     Names paths = arguments->options[OPTION_PLUGIN];
     for (size_t i = 0; i < paths.count; i++)
         if (!plugins_load(ctx, plugins, paths.of[i])) return NULL;
     const Study *study = study_read(ctx, arguments->operands.of[0], arguments->options[OPTION_SET], plugins);
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     return study;
 }
 

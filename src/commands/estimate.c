@@ -1,16 +1,16 @@
 #include "estimate/estimate.h"
 
 #include "base/file.h"
-#include "cli/command.h"
+#include "commands/command.h"
 
 static bool estimate_mixing(Context *ctx, const Arguments *arguments) {
     const char *path = option_value(arguments, OPTION_OUTPUT, NULL);
     Estimate *estimate =
         estimate_read(ctx, arguments->operands.of[0], arguments->operands.of[1], arguments->options[OPTION_SET]);
     if (!estimate || (path && !file_check_output(ctx, path))) return false;
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     if (!estimate_find_intervals(ctx, estimate)) return false;
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     estimate_write_tables(ctx, estimate, arguments->output);
     if (!path) return true;
     if (!estimate_write_matrix(ctx, estimate, path)) return false;

@@ -1,6 +1,7 @@
-// The program's commands and flags. Parsing, help, the man page and completion all read these tables.
-#ifndef STIMIX_CLI_COMMAND_H
-#define STIMIX_CLI_COMMAND_H
+// The commands and their flags, which the program and the library both run. Parsing, help, the man page and completion
+// all read these tables.
+#ifndef STIMIX_COMMANDS_COMMAND_H
+#define STIMIX_COMMANDS_COMMAND_H
 
 #include "inference/sweep/sweep.h"
 #include "study/starts.h"
@@ -50,11 +51,19 @@ extern const Option OPTIONS[OPTION_COUNT];
 // Works through a sweep's draws. The MPI program has its own.
 typedef bool (*SweepRunner)(Context *ctx, Sweep *sweep);
 
+// What a command shows as it goes: on the terminal, or nowhere.
+typedef struct {
+    void (*show_messages)(Context *ctx);
+    void (*show_timing)(const char *phase, double seconds);
+} Host;
+
 typedef struct {
     Names operands;
     Names options[OPTION_COUNT]; // the values given; "" for a flag that takes none
     Output output;
     SweepRunner run_sweep;
+    const Host *host;
+    const Study *study; // the first operand, where the caller has loaded it; otherwise NULL
 } Arguments;
 
 typedef struct {
@@ -66,17 +75,11 @@ typedef struct {
     bool (*run)(Context *ctx, const Arguments *arguments);
 } Command;
 
-// Ends in NULL.
-extern const Command *const COMMANDS[];
 extern const Command COMMAND_RUN, COMMAND_CHECK, COMMAND_EQUILIBRIUM, COMMAND_THRESHOLD, COMMAND_MIXING, COMMAND_TABLE,
     COMMAND_COMPARE, COMMAND_ECONOMICS, COMMAND_FIT, COMMAND_SAMPLE, COMMAND_SWEEP, COMMAND_MERGE, COMMAND_ESTIMATE,
-    COMMAND_REPORT, COMMAND_INIT;
+    COMMAND_REPORT;
 
-// Runs a command line, prints its messages and returns the exit status. A `silent` program prints nothing.
-int cli_main(int count, char **words, SweepRunner run_sweep, bool silent);
 bool arguments_parse(Context *ctx, const Command *command, Names words, Arguments *arguments);
-// `command` is NULL for the list of commands.
-const char *help_text(Context *ctx, const Command *command);
 
 static inline bool given(const Arguments *arguments, OptionId option) { return arguments->options[option].count > 0; }
 static inline const char *option_value(const Arguments *arguments, OptionId option, const char *otherwise) {
@@ -90,17 +93,5 @@ bool option_arm(Context *ctx, const Study *study, const Arguments *arguments, Op
 bool option_clock(Context *ctx, const Arguments *arguments, Clock *clock);
 // A path as it must be typed in a shell.
 const char *shell_word(Context *ctx, const char *word);
-
-// The terminal.
-void terminal_prepare(Context *ctx, bool silent);
-void terminal_write(const char *bytes, size_t length);
-// Prints the new messages on standard error.
-void terminal_show_messages(Context *ctx);
-void terminal_show_timing(const char *phase, double seconds);
-// Whether standard output is a terminal, and whether it may have colour.
-bool terminal_is_interactive(void);
-bool terminal_has_colour(void);
-// False if standard output could not be written.
-bool terminal_finish(Context *ctx);
 
 #endif

@@ -1,6 +1,6 @@
 // What `run` prints when it is done.
-#ifndef STIMIX_CLI_SUMMARY_H
-#define STIMIX_CLI_SUMMARY_H
+#ifndef STIMIX_COMMANDS_SUMMARY_H
+#define STIMIX_COMMANDS_SUMMARY_H
 
 #include "results/results.h"
 

@@ -1,6 +1,6 @@
 #include "inference/fit/fit.h"
 #include "base/file.h"
-#include "cli/command.h"
+#include "commands/command.h"
 
 #include <string.h>
 
@@ -15,7 +15,7 @@ static bool fit(Context *ctx, const Arguments *arguments) {
     const Fit *problem = fit_read(ctx, study, arm, false);
     if (!problem || (fitted && !file_check_output(ctx, fitted)) || (stored && !file_check_output(ctx, stored)))
         return false;
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     FitResult result;
     if (!fit_run(ctx, problem, given(arguments, OPTION_PROFILE), &result)) return false;
     fit_write_tables(ctx, &result, arguments->output);

@@ -1,6 +1,6 @@
 // The commands that ask about a scenario without running it.
 #include "base/parallel.h"
-#include "cli/command.h"
+#include "commands/command.h"
 #include "query/steady_tables.h"
 
 static bool equilibrium(Context *ctx, const Arguments *arguments) {
@@ -19,9 +19,9 @@ static bool equilibrium(Context *ctx, const Arguments *arguments) {
         return false;
     starts_warn(ctx, study, arms, clock, &starts);
     if (given(arguments, OPTION_TIMINGS)) {
-        terminal_show_timing("load", loading);
-        terminal_show_timing("equilibrium", starts.equilibrium_seconds);
-        terminal_show_timing("r0", starts.r0_seconds);
+        arguments->host->show_timing("load", loading);
+        arguments->host->show_timing("equilibrium", starts.equilibrium_seconds);
+        arguments->host->show_timing("r0", starts.r0_seconds);
     }
     return true;
 }

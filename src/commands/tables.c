@@ -1,5 +1,5 @@
 // The commands that read the results of a run.
-#include "cli/command.h"
+#include "commands/command.h"
 #include "inference/stored_draws.h"
 #include "query/query.h"
 

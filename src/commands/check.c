@@ -1,4 +1,4 @@
-#include "cli/command.h"
+#include "commands/command.h"
 #include "inference/fit/fit.h"
 #include "study/run.h"
 
@@ -53,7 +53,7 @@ static bool check(Context *ctx, const Arguments *arguments) {
     Starts starts;
     if (!starts_find(ctx, study, arms, NO_INTERVENTIONS, START_R0, &starts)) return false;
     starts_warn(ctx, study, arms, NO_INTERVENTIONS, &starts);
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     size_t warnings = 0;
     for (const Message *message = ctx->messages; message; message = message->next) warnings++;
     output_note(ctx, arguments->output, "%s is valid%s.", arguments->operands.of[0],

@@ -1,5 +1,5 @@
 #include "report/report.h"
-#include "cli/command.h"
+#include "commands/command.h"
 
 static bool report(Context *ctx, const Arguments *arguments) {
     const char *results = arguments->operands.of[0];

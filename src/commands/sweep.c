@@ -1,6 +1,6 @@
 // `sweep`, and `merge` for its shards.
 #include "base/file.h"
-#include "cli/command.h"
+#include "commands/command.h"
 
 #include <math.h>
 
@@ -38,7 +38,7 @@ static bool sweep(Context *ctx, const Arguments *arguments) {
     const char *path = option_value(arguments, OPTION_OUTPUT, path_with_ending(ctx, arguments->operands.of[0], ending));
     Sweep *work = sweep_read(ctx, study, arm);
     if (!work || (shards && !sweep_take_shard(ctx, work, shard, shards)) || !file_check_output(ctx, path)) return false;
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     if (!arguments->run_sweep(ctx, work) || !sweep_report_failures(ctx, &work->draws, work)) return false;
     if (!shards) return finish(ctx, &work->draws, path, arguments->output);
     if (!sweep_write_results(ctx, &work->draws, NULL, path)) return false;

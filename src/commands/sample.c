@@ -1,6 +1,6 @@
 #include "inference/sample/sample.h"
 #include "base/file.h"
-#include "cli/command.h"
+#include "commands/command.h"
 
 static bool sample(Context *ctx, const Arguments *arguments) {
     const Study *study = load_study(ctx, arguments);
@@ -10,7 +10,7 @@ static bool sample(Context *ctx, const Arguments *arguments) {
         option_value(arguments, OPTION_OUTPUT, path_with_ending(ctx, arguments->operands.of[0], "_posterior.h5"));
     const Fit *fit = fit_read(ctx, study, arm, false);
     if (!fit || !sample_check(ctx, fit) || !file_check_output(ctx, path)) return false;
-    terminal_show_messages(ctx);
+    arguments->host->show_messages(ctx);
     Posterior posterior;
     if (!sample_run(ctx, fit, &posterior)) return false;
     posterior_write_tables(ctx, &posterior, arguments->output);

@@ -1,7 +1,7 @@
-#include "cli/summary.h"
+#include "commands/summary.h"
 
 #include "base/numbers.h"
-#include "cli/command.h"
+#include "commands/command.h"
 #include "integrate/trajectory.h"
 #include "query/query.h"
 
@@ -10,7 +10,7 @@
 enum { CURVE_WIDTH = 16 };
 
 // Heights run from 0 to `top`. A pipe gets ASCII.
-static const char *curve(Context *ctx, const double *values, size_t count, double top) {
+static const char *curve(Context *ctx, Output output, const double *values, size_t count, double top) {
     static const char *const blocks[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     static const char *const plain[] = {"_", ".", ":", "-", "=", "+", "*", "#"};
     Text text = text_new(ctx);
@@ -19,14 +19,13 @@ static const char *curve(Context *ctx, const double *values, size_t count, doubl
         size_t before = (size_t)position;
         double value = values[before] +
                        (before + 1 < count ? (position - (double)before) * (values[before + 1] - values[before]) : 0);
-        text_add(&text,
-                 (terminal_is_interactive() ? blocks : plain)[lround(7 * fmin(fmax(ratio_or_zero(value, top), 0), 1))]);
+        text_add(&text, (output.interactive ? blocks : plain)[lround(7 * fmin(fmax(ratio_or_zero(value, top), 0), 1))]);
     }
     return text.chars;
 }
 
 static void heading(Context *ctx, Output output, const char *text) {
-    bool bold = terminal_has_colour() && !output.csv;
+    bool bold = output.colour && !output.csv;
     if (bold) output.write("\033[1m", 4);
     output_note(ctx, output, "%s", text);
     if (bold) output.write("\033[0m", 4);
@@ -85,7 +84,7 @@ static void add_arms(Context *ctx, const Query *query, size_t infection, Table *
             table_number(table, compared ? *comparison.reduction : NAN);
             table_number(table, compared ? *comparison.averted : NAN);
         }
-        if (!table->output.csv) table_text(table, curve(ctx, incidence[arm], results->time_count, top));
+        if (!table->output.csv) table_text(table, curve(ctx, table->output, incidence[arm], results->time_count, top));
         for (size_t m = 0; table->output.csv && m < results->items[PER_NAMED].count; m++)
             table_number(table, results->owner[PER_NAMED][m] != infection
                                     ? NAN
@@ -111,7 +110,7 @@ static void write_named(Context *ctx, const Results *results, size_t named, Outp
         table_text(&table, results->arms.of[arm]);
         table_number(&table, courses[arm][last]);
         if (results->arms.count > 1) table_number(&table, reference != 0 ? 1 - courses[arm][last] / reference : NAN);
-        table_text(&table, curve(ctx, courses[arm], results->time_count, top));
+        table_text(&table, curve(ctx, output, courses[arm], results->time_count, top));
     }
     table_end(&table);
 }
