@@ -18,7 +18,7 @@ void terminal_prepare(Context *ctx, bool silent);
 void terminal_write(const char *bytes, size_t length);
 // Prints the new messages on standard error.
 void terminal_show_messages(Context *ctx);
-void arguments->host->show_timing(const char *phase, double seconds);
+void terminal_show_timing(const char *phase, double seconds);
 // Whether standard output is a terminal, and whether it may have colour.
 bool terminal_is_interactive(void);
 bool terminal_has_colour(void);
