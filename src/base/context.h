@@ -80,6 +80,8 @@ void *context_allocate(Context *ctx, size_t count, size_t size) __attribute__((r
 void *context_copy(Context *ctx, const void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 // Maps in fresh memory that is about to be filled, which is faster than a fault for each page.
 void memory_will_fill(void *memory, size_t bytes);
+// Sets the whole process's allocator up for a short life. For the start of a program, never for a library.
+void memory_tune_for_program(void);
 // Makes room for one more item in an array that only ever grew through this function.
 void *context_grow(Context *ctx, void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 #define APPEND(ctx, items, count, ...)                                             \
