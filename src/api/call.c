@@ -6,6 +6,7 @@ static bool gather_messages(Context *ctx, void *argument) {
     Call *call = argument;
     Text texts[2] = {text_new(ctx), text_new(ctx)};
     for (const Message *message = ctx->messages; message; message = message->next) {
+        if (message->is_note) continue;
         Text *text = &texts[message->is_error];
         if (text->length) text_add(text, "\n");
         text_add_printable(text, message->text);

@@ -33,12 +33,12 @@ typedef struct {
 
 typedef struct Message {
     struct Message *next;
-    bool is_error;
-    bool shown;          // for whoever prints them
-    size_t cause;        // where in `text` the words after "error: " start
-    size_t identity;     // how much of `text` decides whether two messages are the same
-    const char *excerpt; // the line and a caret under it, or ""
-    char text[];         // "FILE:LINE: error: ..."
+    bool is_error, is_note; // a warning is neither
+    bool shown;             // for whoever prints them
+    size_t cause;           // where in `text` the words after "error: " start
+    size_t identity;        // how much of `text` decides whether two messages are the same
+    const char *excerpt;    // the line and a caret under it, or ""
+    char text[];            // "FILE:LINE: error: ..."
 } Message;
 
 // Told how far long work has come. It is called from any thread, one call at a time.
@@ -54,10 +54,11 @@ typedef struct Allocation *Mark;
 typedef struct {
     Mark newest;
     Message *messages;
-    size_t errors, warnings;
+    size_t errors, warnings, notes;
     Status status;
     bool out_of_memory;
-    bool quiet;        // drop warnings, because an earlier check gave them
+    bool strict;       // a warning stops the work, as an error does
+    bool quiet;        // drop warnings and notes, because an earlier check gave them
     const char *scope; // added to messages, such as "arm targeted"
     const Source *inputs;
     size_t threads;
@@ -107,6 +108,13 @@ bool refuse(Context *ctx, Origin origin, const char *format, ...) PRINTF_LIKE(3)
 // A computation or a write failed. Returns false.
 bool fail(Context *ctx, const char *format, ...) PRINTF_LIKE(2);
 void warn(Context *ctx, Origin origin, const char *format, ...) PRINTF_LIKE(3);
+// A note: what was summed, matched or left out, where nothing is wrong.
+void inform(Context *ctx, Origin origin, const char *format, ...) PRINTF_LIKE(3);
+static inline bool message_is_warning(const Message *message) { return !message->is_error && !message->is_note; }
+// The warnings that were kept, which leaves out repeats.
+size_t context_warning_count(const Context *ctx);
+// Refuses to go on if the context is strict and holds a warning.
+bool context_check_strict(Context *ctx);
 // The first error without its "error: " lead, or "".
 const char *context_first_error(const Context *ctx);
 void context_clear_messages(Context *ctx);

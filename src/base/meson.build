@@ -1,5 +1,7 @@
 library_sources += files(
+  'dates.c',
   'guest.c',
+  'labels.c',
   'memory.c',
   'messages.c',
   'names.c',

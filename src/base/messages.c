@@ -1,4 +1,4 @@
-// The message side of a context: errors, warnings and progress.
+// The message side of a context: errors, warnings, notes and progress.
 #include "base/context.h"
 
 #include <pthread.h>
@@ -40,7 +40,7 @@ static void keep(Context *ctx, Message *message) {
     size_t alike = 0;
     for (; *end; end = &(*end)->next) {
         bool same = (*end)->identity == message->identity && !memcmp((*end)->text, message->text, message->identity);
-        alike += (*end)->is_error == message->is_error;
+        alike += (*end)->is_error == message->is_error && (*end)->is_note == message->is_note;
         if (same || alike >= MOST_MESSAGES) {
             free(message);
             return;
@@ -50,9 +50,13 @@ static void keep(Context *ctx, Message *message) {
     *end = message;
 }
 
-__attribute__((format(printf, 4, 0))) static void add(Context *ctx, bool is_error, Origin origin, const char *format,
+typedef enum { ERROR, WARNING, NOTE } Kind;
+
+__attribute__((format(printf, 4, 0))) static void add(Context *ctx, Kind kind, Origin origin, const char *format,
                                                       va_list arguments) {
-    if ((is_error ? ctx->errors++ : ctx->warnings++) > 1000 * (size_t)MOST_MESSAGES) return;
+    static const char *const LEADS[] = {": error: ", ": warning: ", ": note: "};
+    size_t *count = (size_t *[]){&ctx->errors, &ctx->warnings, &ctx->notes}[kind];
+    if ((*count)++ > 1000 * (size_t)MOST_MESSAGES) return;
     char place[MESSAGE_BYTES] = "stimix";
     char cause[MESSAGE_BYTES];
     char scope[MESSAGE_BYTES / 4] = "";
@@ -60,18 +64,17 @@ __attribute__((format(printf, 4, 0))) static void add(Context *ctx, bool is_erro
     if (origin.source) snprintf(place, sizeof place, "%s:%u", origin.source->name, origin.line ? origin.line : 1);
     if (ctx->scope) snprintf(scope, sizeof scope, " (%s)", ctx->scope);
     vsnprintf(cause, sizeof cause, format, arguments);
-    if ((is_error ? ctx->errors : ctx->warnings) <= 10 * (size_t)MOST_MESSAGES)
-        write_excerpt(origin, excerpt, sizeof excerpt);
-    const char *kind = is_error ? ": error: " : ": warning: ";
-    size_t lead = strlen(place) + strlen(kind);
+    if (kind == ERROR && *count <= 10 * (size_t)MOST_MESSAGES) write_excerpt(origin, excerpt, sizeof excerpt);
+    size_t lead = strlen(place) + strlen(LEADS[kind]);
     size_t bytes = lead + strlen(cause) + strlen(scope) + 1;
     Message *message = malloc(sizeof *message + bytes + strlen(excerpt) + 1);
     if (!message) {
         ctx->out_of_memory = true;
         return;
     }
-    *message = (Message){.is_error = is_error, .cause = lead, .identity = lead + strlen(cause)};
-    snprintf(message->text, bytes, "%s%s%s%s", place, kind, cause, scope);
+    *message =
+        (Message){.is_error = kind == ERROR, .is_note = kind == NOTE, .cause = lead, .identity = lead + strlen(cause)};
+    snprintf(message->text, bytes, "%s%s%s%s", place, LEADS[kind], cause, scope);
     message->excerpt = memcpy(message->text + bytes, excerpt, strlen(excerpt) + 1);
     keep(ctx, message);
 }
@@ -79,7 +82,7 @@ __attribute__((format(printf, 4, 0))) static void add(Context *ctx, bool is_erro
 bool refuse(Context *ctx, Origin origin, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    add(ctx, true, origin, format, arguments);
+    add(ctx, ERROR, origin, format, arguments);
     va_end(arguments);
     if (ctx->status == STATUS_OK) ctx->status = STATUS_BAD_INPUT;
     return false;
@@ -88,7 +91,7 @@ bool refuse(Context *ctx, Origin origin, const char *format, ...) {
 bool fail(Context *ctx, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    add(ctx, true, NOWHERE, format, arguments);
+    add(ctx, ERROR, NOWHERE, format, arguments);
     va_end(arguments);
     if (ctx->status == STATUS_OK) ctx->status = STATUS_FAILED;
     return false;
@@ -98,8 +101,27 @@ void warn(Context *ctx, Origin origin, const char *format, ...) {
     if (ctx->quiet) return;
     va_list arguments;
     va_start(arguments, format);
-    add(ctx, false, origin, format, arguments);
+    add(ctx, WARNING, origin, format, arguments);
     va_end(arguments);
+}
+
+void inform(Context *ctx, Origin origin, const char *format, ...) {
+    if (ctx->quiet) return;
+    va_list arguments;
+    va_start(arguments, format);
+    add(ctx, NOTE, origin, format, arguments);
+    va_end(arguments);
+}
+
+size_t context_warning_count(const Context *ctx) {
+    size_t count = 0;
+    for (const Message *message = ctx->messages; message; message = message->next) count += message_is_warning(message);
+    return count;
+}
+
+bool context_check_strict(Context *ctx) {
+    return !ctx->strict || !context_warning_count(ctx) ||
+           refuse(ctx, NOWHERE, "with --strict every warning is an error; mend what each one names");
 }
 
 const char *context_first_error(const Context *ctx) {
@@ -114,7 +136,7 @@ void context_clear_messages(Context *ctx) {
         free(ctx->messages);
         ctx->messages = next;
     }
-    ctx->errors = ctx->warnings = 0;
+    ctx->errors = ctx->warnings = ctx->notes = 0;
     ctx->status = STATUS_OK;
     ctx->out_of_memory = false;
 }
@@ -127,6 +149,7 @@ void context_adopt_messages(Context *ctx, Context *from) {
     }
     ctx->errors += from->errors;
     ctx->warnings += from->warnings;
+    ctx->notes += from->notes;
     ctx->out_of_memory |= from->out_of_memory;
     if (ctx->status == STATUS_OK) ctx->status = from->status;
     context_clear_messages(from);

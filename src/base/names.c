@@ -93,3 +93,9 @@ size_t names_require(Context *ctx, Origin origin, Names names, const char *name,
     if (found == NONE) refuse(ctx, origin, "unknown %s '%s'; %s", what, name, names_advice(ctx, names, name));
     return found;
 }
+
+void names_add_warnings(Context *ctx, Names *names) {
+    for (const Message *message = ctx->messages; message; message = message->next)
+        if (message_is_warning(message) && names_find(*names, message->text) == NONE)
+            names_add(ctx, names, string_format(ctx, "%s", message->text));
+}

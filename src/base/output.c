@@ -233,6 +233,7 @@ static int finish(DraftFile *draft, size_t length, bool replace) {
 }
 
 bool draft_finish(Context *ctx, DraftFile *draft, size_t length) {
+    if (!context_check_strict(ctx)) return false;
     int cause = finish(draft, length, true);
     return !cause || cannot_write(ctx, draft->path, cause);
 }

@@ -2,6 +2,7 @@
 #include "base/sheet.h"
 
 #include "base/file.h"
+#include "base/labels.h"
 #include "base/limits.h"
 
 #include <csv.h>
@@ -46,6 +47,17 @@ static void take_row(int terminator, void *user) {
 
 static void free_parser(void *parser) { csv_free(parser); }
 
+// For a line that starts inside quotes. Where a quote was left open, the next cell's opening quote seems to close it,
+// and that cell's text follows.
+static bool closes_badly(const char *line, char delimiter) {
+    for (; *line && *line != '\n'; line++) {
+        if (*line != '"' || *++line == '"') continue;
+        line += strspn(line, " ");
+        return *line && *line != '\n' && *line != delimiter;
+    }
+    return false;
+}
+
 // Rows from text[0..length), which starts at line `first_line`. Returns the line of a broken quote, or 0.
 static unsigned split(Context *ctx, Csv *csv, const char *text, size_t length, unsigned first_line) {
     Splitter *splitter = NEW(ctx, Splitter, 1);
@@ -62,6 +74,7 @@ static unsigned split(Context *ctx, Csv *csv, const char *text, size_t length, u
         size_t bytes = (size_t)((end ? end + 1 : text + length) - line);
         bool comment = !splitter->row_line && splitter->line > first_line && line[0] == '#' &&
                        !memchr(line, csv->delimiter, bytes);
+        if (splitter->row_line && closes_badly(line, csv->delimiter)) return splitter->row_line;
         if (!comment && !splitter->row_line) splitter->row_line = splitter->line;
         if (!comment && csv_parse(&splitter->parser, line, bytes, take_cell, take_row, splitter) != bytes)
             context_exhausted(ctx);
@@ -92,7 +105,9 @@ static size_t header_score(Context *ctx, const char *line, size_t length, char d
     if (!split(ctx, &trial, line, length, 1) && trial.rows && trial.row[0].cells <= MOST_COLUMNS)
         for (size_t column = 0; column < trial.row[0].cells; column++) {
             const char *cell = csv_cell(&trial, 0, column);
-            score += (cell[0] != '\0') + (expected_name(ctx, expected, cell) ? (size_t)MOST_COLUMNS : 0);
+            // R and pandas leave the corner of a matrix empty.
+            bool corner = !column && csv_cell(&trial, 0, 1)[0] && csv_cell(&trial, 0, 2)[0];
+            score += (cell[0] || corner) + (expected_name(ctx, expected, cell) ? (size_t)MOST_COLUMNS : 0);
         }
     context_release(ctx, mark);
     return score;
@@ -131,7 +146,34 @@ static bool take_header(Context *ctx, Csv *csv, Names expected) {
     return csv->rows || refuse(ctx, csv_header_origin(csv), "the table has a header but no rows");
 }
 
+// Two stray quotes make one cell of the rows between them.
+static bool holds_a_row(Context *ctx, const Csv *csv, const char *cell) {
+    const char *last = strrchr(cell, '\n');
+    if (!last) return false;
+    Names cells = names_split(ctx, last + 1, csv->delimiter);
+    bool has_number = false;
+    for (size_t i = 0; i < cells.count; i++) has_number |= string_number(cells.of[i], &(double){0});
+    return has_number && cells.count > 1 && cells.count == csv->columns.count;
+}
+
+// Such as "Source: the census", alone in a row below the table.
+static void drop_footnotes(Context *ctx, Csv *csv) {
+    size_t first = csv->rows;
+    for (size_t row = csv->rows - 1; row > 0 && csv->columns.count > 1; row--) {
+        bool alone = true;
+        for (size_t column = 1; column < csv->row[row].cells; column++) alone &= !csv_cell(csv, row, column)[0];
+        if (!alone) break;
+        const char *cell = csv_cell(csv, row, 0);
+        if (cell[0] == '*' || label_among(string_copy(ctx, cell, strcspn(cell, ": ")),
+                                          "source|sources|note|notes|footnote|footnotes|exported|generated|\u00A9"))
+            first = row;
+    }
+    if (first < csv->rows) inform(ctx, csv_origin(csv, first), "the text from this line on is left out, as a footnote");
+    csv->rows = first;
+}
+
 static bool check_rows(Context *ctx, Csv *csv) {
+    drop_footnotes(ctx, csv);
     for (size_t row = 0; row < csv->rows; row++)
         for (size_t column = 0; column < csv->row[row].cells; column++) {
             const char *cell = csv_cell(csv, row, column);
@@ -140,6 +182,10 @@ static bool check_rows(Context *ctx, Csv *csv) {
                               "this row has more cells than the header's %zu; put quotes around a number or name "
                               "that holds a %s",
                               csv->columns.count, csv->delimiter == ',' ? "comma" : "separator");
+            if (holds_a_row(ctx, csv, cell))
+                warn(ctx, csv_origin(csv, row),
+                     "a quote that opens in this row closes in a later line, which looks like a row of its own but is "
+                     "read as part of the cell; close the quote in this line");
             csv_note_decimal_mark(csv, cell);
         }
     return true;
@@ -155,7 +201,8 @@ const Csv *csv_from_source(Context *ctx, const Source *source, Names expected) {
     }
     unsigned broken = split(ctx, csv, header, source->length - (size_t)(header - source->text), csv->header_line);
     if (broken) {
-        refuse(ctx, (Origin){source, broken, 0}, "a quote that opens in this row is never closed");
+        refuse(ctx, (Origin){source, broken, 0},
+               "a quote that opens in this row is never closed; end its cell with a quote, or remove it");
         return NULL;
     }
     return take_header(ctx, csv, expected) && check_rows(ctx, csv) ? csv : NULL;
@@ -165,6 +212,42 @@ const Csv *csv_read(Context *ctx, const char *path, Origin named_at, Names expec
     const char *found = path_beside(ctx, named_at, path);
     const Source *source = found ? source_read(ctx, found, named_at, MAX_CSV_BYTES) : NULL;
     return source ? csv_from_source(ctx, source, expected) : NULL;
+}
+
+const Csv *csv_lengthen(Context *ctx, const Csv *wide, const bool *spread, const char *heading) {
+    Csv *csv = context_copy(ctx, wide, 1, sizeof *wide);
+    size_t width = wide->columns.count;
+    csv->columns = (Names){0};
+    for (size_t column = 0; column < width; column++)
+        if (!spread[column]) names_add(ctx, &csv->columns, wide->columns.of[column]);
+    size_t rows = wide->rows * (width - csv->columns.count);
+    names_add(ctx, &csv->columns, heading);
+    names_add(ctx, &csv->columns, "value");
+    if (rows > MAX_CSV_BYTES / csv->columns.count) {
+        refuse(ctx, csv_header_origin(wide), "this table has too many rows and columns; give it a column 'value'");
+        return NULL;
+    }
+    csv->rows = 0;
+    csv->row = NEW(ctx, struct CsvRow, rows);
+    uint32_t *next = csv->cell_starts = NEW(ctx, uint32_t, (rows * csv->columns.count));
+    const uint32_t *headings = wide->cell_starts + wide->row[-1].first_cell;
+    uint32_t empty = headings[0] + (uint32_t)strlen(wide->pool + headings[0]);
+    uint32_t *kept = NEW(ctx, uint32_t, width);
+    for (const struct CsvRow *row = wide->row; row != wide->row + wide->rows; row++) {
+        const uint32_t *cells = wide->cell_starts + row->first_cell;
+        size_t count = 0;
+        for (size_t column = 0; column < width; column++)
+            if (!spread[column]) kept[count++] = column < row->cells ? cells[column] : empty;
+        for (size_t column = 0; column < width; column++) {
+            if (!spread[column]) continue;
+            csv->row[csv->rows++] =
+                (struct CsvRow){(uint32_t)(next - csv->cell_starts), (uint32_t)count + 2, row->line};
+            next = mempcpy(next, kept, count * sizeof *kept);
+            *next++ = headings[column];
+            *next++ = column < row->cells ? cells[column] : empty;
+        }
+    }
+    return csv;
 }
 
 size_t csv_column(const Csv *csv, const char *name) { return names_find_alike(csv->columns, name); }

@@ -1,4 +1,5 @@
 // Numbers in CSV cells: decimal commas, thousands marks and percentages.
+#include "base/dates.h"
 #include "base/sheet.h"
 
 #include <ctype.h>
@@ -94,7 +95,7 @@ static char decimal_mark(const Csv *csv, const char *cell) {
 }
 
 bool csv_is_missing(const char *cell) {
-    static const char *words[] = {"", "NA", "N/A", "NaN", "NULL", ".", "-"};
+    static const char *words[] = {"", "NA", "N/A", "NaN", "NULL", ".", "-", "..", "\u2013", "\u2014", "<NA>"};
     return cell[0] == '#' ||
            (!isdigit((unsigned char)cell[0]) && names_find_alike((Names){words, COUNT_OF(words)}, cell) != NONE);
 }
@@ -117,6 +118,13 @@ bool csv_number(Context *ctx, const Csv *csv, size_t row, size_t column, double 
                       cell, *number, with_comma);
     if (mark == ',') *number = with_comma;
     return isfinite(*number) || refuse(ctx, origin, "'%s' is too large to be a finite number", cell);
+}
+
+bool csv_time(Context *ctx, const Csv *csv, size_t row, size_t column, double *time) {
+    Date date = date_at(csv_cell(csv, row, column));
+    if (date.kind == DATE_ABSENT || *date.end) return csv_number(ctx, csv, row, column, time);
+    *time = date.time;
+    return date.kind == DATE_READ || refuse(ctx, csv_origin(csv, row), "%s", date_fault(ctx, date));
 }
 
 bool csv_count(Context *ctx, const Csv *csv, size_t row, size_t column, double *count) {

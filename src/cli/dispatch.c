@@ -82,7 +82,7 @@ static bool dispatch(Context *ctx, void *argument) {
         .run_sweep = invocation->run_sweep,
         .host = &(Host){terminal_show_messages, terminal_show_timing}};
     return arguments_parse(ctx, command, (Names){words.of + 1, words.count - 1}, &arguments) &&
-           command->run(ctx, &arguments);
+           command->run(ctx, &arguments) && context_check_strict(ctx);
 }
 
 int cli_main(int count, char **words, SweepRunner run_sweep, bool silent) {

@@ -45,19 +45,28 @@ Names template_names(Context *ctx) {
     return names;
 }
 
-// The first word names a template if a file follows it, or if it is a template's name and --template is not given.
+// The first word names a template if a file follows it, or if it has no ending or folder and --template is not given.
 static size_t choose_template(Context *ctx, const Arguments *arguments, const char **path) {
     Names names = template_names(ctx);
     Names words = arguments->operands;
     bool flagged = given(arguments, OPTION_TEMPLATE);
-    bool named = words.count == 2 || (words.count && !flagged && names_find_alike(names, words.of[0]) != NONE);
+    const char *first = words.count ? words.of[0] : "";
+    bool is_path =
+        !first[0] || strpbrk(first, "./") || (names_find_alike(names, first) == NONE && !access(first, F_OK));
+    bool named = words.count == 2 || (!flagged && !is_path);
     if (named && flagged) {
         refuse(ctx, NOWHERE, "with --template, 'init' takes only FILE, so '%s' is one word too many", words.of[0]);
         return NONE;
     }
     const char *name = named ? words.of[0] : option_value(arguments, OPTION_TEMPLATE, names.of[0]);
-    size_t chosen = names_require(ctx, NOWHERE, names, name, "template");
-    if (chosen == NONE) return NONE;
+    size_t chosen = names_find_alike(names, name);
+    if (chosen == NONE) {
+        const char *nearest = names_nearest(names, name);
+        refuse(ctx, NOWHERE, "unknown template '%s'; %sthe choices are %s%s", name,
+               nearest ? string_format(ctx, "did you mean '%s'? In all, ", nearest) : "", names_join(ctx, names, ", "),
+               named && words.count == 1 ? string_format(ctx, ". To name the file, write %s.cfg", name) : "");
+        return NONE;
+    }
     *path = words.count > (size_t)named ? words.of[named] : string_format(ctx, "%s.cfg", names.of[chosen]);
     return chosen;
 }

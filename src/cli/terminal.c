@@ -18,6 +18,7 @@ static struct {
     double began, activity_began, drawn;
     const char *activity;
     Progress progress;
+    const Context *ctx;
 } terminal;
 
 static void erase_bar(void) {
@@ -47,6 +48,7 @@ static void draw_bar(UNUSED void *user, const char *activity, double fraction) {
 // SIGINT and SIGTERM keep their default, which ends the program at once: file_write never leaves half a file.
 void terminal_prepare(Context *ctx, bool silent) {
     terminal.silent = silent;
+    terminal.ctx = ctx;
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     terminal.began = seconds_now();
     terminal.progress.show = draw_bar;
@@ -58,6 +60,8 @@ void terminal_prepare(Context *ctx, bool silent) {
 
 void terminal_write(const char *bytes, size_t length) {
     if (terminal.silent || terminal.write_error) return;
+    // A pipeline must not get the numbers that --strict is about to refuse.
+    if (terminal.ctx && terminal.ctx->strict && context_warning_count(terminal.ctx)) return;
     erase_bar();
     if (fwrite(bytes, 1, length, stdout) != length) terminal.write_error = errno;
 }
@@ -112,6 +116,7 @@ bool terminal_has_colour(void) {
 
 bool terminal_finish(Context *ctx) {
     terminal_show_messages(ctx);
+    terminal.ctx = NULL;
     // Whoever closed the pipe, such as head, wants no message.
     if (terminal.write_error && terminal.write_error != EPIPE)
         fprintf(stderr, "stimix: error: cannot write the output: %s\n", strerror(terminal.write_error));

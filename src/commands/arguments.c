@@ -1,4 +1,5 @@
 // Flags and operands.
+#include "base/dates.h"
 #include "commands/command.h"
 
 #include <math.h>
@@ -17,7 +18,9 @@ const Option OPTIONS[OPTION_COUNT] = {
     [OPTION_WHERE] = {"where", "D=L", "only these levels, such as sex=female or age=15-24; may be repeated", REPEATS},
     [OPTION_TIME] = {"time", "T,T", "only these output times", LISTS},
     [OPTION_PERIOD] = {"period", "YEARS", "incidence or a named measure over this long, from each time", ONCE},
-    [OPTION_INFECTION] = {"infection", "NAME", "only this infection; in a table, A+B sums two", LISTS},
+    [OPTION_INFECTION] = {"infection", "NAME",
+                          "only this infection; in a table, A+B sums two, and A.NAME is a compartment or a flow",
+                          LISTS},
     [OPTION_STANDARDISE] = {"standardise", NULL, "weight the age bands by the scenario's standard population", ONCE},
     [OPTION_WILLINGNESS] = {"willingness-to-pay", "X", "the worth of a QALY, in place of the scenario's", ONCE},
     [OPTION_LINES] = {"lines", NULL, "print each line of costs and QALYs instead", ONCE},
@@ -34,6 +37,7 @@ const Option OPTIONS[OPTION_COUNT] = {
     [OPTION_ARM] = {"arm", "NAME", "only this arm", LISTS},
     [OPTION_PLUGIN] = {"plugin", "FILE", "load a mixing model from a shared library; may be repeated", REPEATS},
     [OPTION_THREADS] = {"threads", "N", "how many threads to use (default: every core that it may use)", ONCE},
+    [OPTION_STRICT] = {"strict", NULL, "make any warning an error, and write no file", ONCE},
 };
 
 static size_t find_option(Context *ctx, const Command *command, const char *flag) {
@@ -88,6 +92,7 @@ bool arguments_parse(Context *ctx, const Command *command, Names words, Argument
                       "'%s' takes only %s, so '%s' is one word too many; put quotes around a value with spaces",
                       command->name, command->operands, arguments->operands.of[command->most]);
     arguments->output.csv = given(arguments, OPTION_CSV);
+    ctx->strict = given(arguments, OPTION_STRICT);
     double threads = 0;
     if (given(arguments, OPTION_THREADS) && (!string_number(option_value(arguments, OPTION_THREADS, ""), &threads) ||
                                              threads != floor(threads) || threads < 1 || threads > MAX_THREADS))
@@ -103,6 +108,7 @@ const Study *load_study(Context *ctx, const Arguments *arguments) {
     for (size_t i = 0; i < paths.count; i++)
         if (!plugins_load(ctx, plugins, paths.of[i])) return NULL;
     const Study *study = study_read(ctx, arguments->operands.of[0], arguments->options[OPTION_SET], plugins);
+    if (study && !context_check_strict(ctx)) study = NULL;
     arguments->host->show_messages(ctx);
     return study;
 }
@@ -119,8 +125,7 @@ bool option_arm(Context *ctx, const Study *study, const Arguments *arguments, Op
 bool option_clock(Context *ctx, const Arguments *arguments, Clock *clock) {
     const char *text = option_value(arguments, OPTION_AT, NULL);
     double time = 0;
-    if (text && !string_number(text, &time))
-        return refuse(ctx, NOWHERE, "--at takes a time in years, such as --at 2030, not '%s'", text);
+    if (text && !string_time(ctx, text, "--at takes a time in years or a date, such as --at 2030", &time)) return false;
     *clock = text ? clock_at(time) : NO_INTERVENTIONS;
     return true;
 }

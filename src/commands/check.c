@@ -54,8 +54,8 @@ static bool check(Context *ctx, const Arguments *arguments) {
     if (!starts_find(ctx, study, arms, NO_INTERVENTIONS, START_R0, &starts)) return false;
     starts_warn(ctx, study, arms, NO_INTERVENTIONS, &starts);
     arguments->host->show_messages(ctx);
-    size_t warnings = 0;
-    for (const Message *message = ctx->messages; message; message = message->next) warnings++;
+    if (!context_check_strict(ctx)) return false;
+    size_t warnings = context_warning_count(ctx);
     output_note(ctx, arguments->output, "%s is valid%s.", arguments->operands.of[0],
                 warnings ? string_format(ctx, ", with %zu warning%s", warnings, warnings == 1 ? "" : "s") : "");
     write_size(ctx, study, arms, &starts, arguments->output);

@@ -34,6 +34,7 @@ typedef enum {
     OPTION_ARM,
     OPTION_PLUGIN,
     OPTION_THREADS,
+    OPTION_STRICT,
     OPTION_COUNT,
 } OptionId;
 
@@ -46,7 +47,7 @@ typedef struct {
 
 extern const Option OPTIONS[OPTION_COUNT];
 #define TAKES(option) (1U << OPTION_##option)
-#define READS_SCENARIO (TAKES(SET) | TAKES(ARM) | TAKES(PLUGIN) | TAKES(THREADS))
+#define READS_SCENARIO (TAKES(SET) | TAKES(ARM) | TAKES(PLUGIN) | TAKES(THREADS) | TAKES(STRICT))
 
 // Works through a sweep's draws. The MPI program has its own.
 typedef bool (*SweepRunner)(Context *ctx, Sweep *sweep);

@@ -25,7 +25,7 @@ const Command COMMAND_ESTIMATE = {
     "tracing|survey FILE.cfg",
     2,
     2,
-    TAKES(OUTPUT) | TAKES(CSV) | TAKES(SET) | TAKES(THREADS),
+    TAKES(OUTPUT) | TAKES(CSV) | TAKES(STRICT) | TAKES(SET) | TAKES(THREADS),
     "estimate a mixing matrix from field data",
     "'tracing' corrects traced transmission pairs for their bias (Renton et al. 1995). 'survey' completes a matrix in\n"
     "which many partners come from a group that nobody sampled (Hsu Schmitz and Castillo-Chavez). FILE.cfg names the\n"

@@ -1,4 +1,5 @@
 // The commands that ask about a scenario without running it.
+#include "base/dates.h"
 #include "base/parallel.h"
 #include "commands/command.h"
 #include "query/steady_tables.h"
@@ -42,9 +43,11 @@ static bool threshold(Context *ctx, const Arguments *arguments) {
     Names between = arguments->options[OPTION_BETWEEN];
     ThresholdQuestion question = {.path = arguments->operands.of[1],
                                   .infections = arguments->options[OPTION_INFECTION]};
-    if (between.count != 2 || !string_number(between.of[0], &question.low) ||
-        !string_number(between.of[1], &question.high) || !(question.low < question.high))
-        return refuse(ctx, NOWHERE, "'threshold' needs the range to search, lower end first, such as --between 0,1");
+    static const char USAGE[] = "'threshold' needs the range to search, lower end first, such as --between 0,1";
+    if (between.count == 2 && (!string_time(ctx, between.of[0], USAGE, &question.low) ||
+                               !string_time(ctx, between.of[1], USAGE, &question.high)))
+        return false;
+    if (!(question.low < question.high)) return refuse(ctx, NOWHERE, "%s", USAGE);
     const Study *study = load_study(ctx, arguments);
     ArmChoice arms;
     return study && arms_choose(ctx, study, arguments->options[OPTION_ARM], false, &arms) &&

@@ -44,7 +44,7 @@ static bool compare(Context *ctx, const Arguments *arguments) {
 
 #define QUERY_OPTIONS                                                                                                  \
     (TAKES(MEASURE) | TAKES(BY) | TAKES(WHERE) | TAKES(TIME) | TAKES(PERIOD) | TAKES(INFECTION) | TAKES(STANDARDISE) | \
-     TAKES(ARM) | TAKES(CSV))
+     TAKES(ARM) | TAKES(STRICT) | TAKES(CSV))
 
 const Command COMMAND_TABLE = {
     "table",

@@ -1,5 +1,6 @@
 #include "estimate/field_data.h"
 
+#include "base/labels.h"
 #include "base/limits.h"
 #include "base/numbers.h"
 #include "base/sheet.h"
@@ -49,9 +50,20 @@ static const char *read_label(Context *ctx, const Csv *csv, size_t row, size_t c
 static bool read_sex(Context *ctx, const Csv *csv, size_t row, size_t column, Sex *sex) {
     const char *cell = read_label(ctx, csv, row, column);
     Names names = {(const char *[]){SEX_NAMES[MALE], SEX_NAMES[FEMALE]}, SEXES};
-    size_t found = cell ? names_require(ctx, csv_origin(csv, row), names, cell, "sex") : NONE;
+    size_t found =
+        cell ? names_require(ctx, csv_origin(csv, row), names, label_sex(cell) ? label_sex(cell) : cell, "sex") : NONE;
     *sex = found == FEMALE ? FEMALE : MALE;
     return found != NONE;
+}
+
+// A row of totals is left out. `columns` hold its labels.
+static bool is_total(Context *ctx, const Csv *csv, size_t row, const size_t *columns, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (!label_among(csv_cell(csv, row, columns[i]), "total|totals|grand total|both sexes")) continue;
+        inform(ctx, csv_origin(csv, row), "this row is left out, as a total");
+        return true;
+    }
+    return false;
 }
 
 static bool refuse_missing_number(Context *ctx, const Csv *csv, size_t row, size_t column, const char *whose) {
@@ -69,7 +81,7 @@ static bool read_rate(Context *ctx, const Csv *csv, size_t row, size_t column, d
 
 static Group group_named(Context *ctx, const char *name) {
     size_t stem = strcspn(name, "0123456789");
-    Group group = {.name = name, .stem = string_copy(ctx, name, stem)};
+    Group group = {.name = name, .label = name, .stem = string_copy(ctx, name, stem)};
     for (const char *at = name + stem; *at >= '0' && *at <= '9'; at++) group.ordinal = 10 * group.ordinal + (*at - '0');
     return group;
 }
@@ -96,6 +108,24 @@ size_t roster_find(Context *ctx, const Roster *roster, Sex sex, const char *name
     return found ? (size_t)(found - roster->of[sex]) : NONE;
 }
 
+// The one group whose name is the same number, or NONE. Its label becomes the plainer of the two spellings.
+static size_t roster_match_number(Context *ctx, const Roster *roster, Sex sex, const char *name, Origin origin) {
+    size_t found = NONE;
+    for (size_t i = 0; i < roster->count[sex]; i++) {
+        if (!labels_same_number(name, roster->of[sex][i].name)) continue;
+        if (found != NONE) return NONE;
+        found = i;
+    }
+    if (found == NONE) return NONE;
+    Group *group = &roster->of[sex][found];
+    // A file that has both 1.1 and 1.10 means two things by them.
+    if (group->other_name) return string_alike(group->other_name, name) ? found : NONE;
+    inform(ctx, origin, "'%s' is read as %s", name, roster_describe(ctx, roster, sex, group));
+    group->other_name = name;
+    if (strlen(name) < strlen(group->name)) group->label = name;
+    return found;
+}
+
 const char *roster_describe(Context *ctx, const Roster *roster, Sex sex, const Group *group) {
     return string_format(ctx, "sex=%s, %s=%s", SEX_NAMES[sex], roster->dimension, group->name);
 }
@@ -103,6 +133,7 @@ const char *roster_describe(Context *ctx, const Roster *roster, Sex sex, const G
 // `places` has the columns of the sex, the name and each number.
 static bool read_group(Context *ctx, Roster *roster, const Csv *csv, size_t row, const size_t *places,
                        const RosterColumn *columns) {
+    if (is_total(ctx, csv, row, places, 2)) return true;
     Sex sex = MALE;
     const char *name = read_sex(ctx, csv, row, places[0], &sex) ? read_label(ctx, csv, row, places[1]) : NULL;
     if (!name) return false;
@@ -163,7 +194,7 @@ double *kept_numbers(Context *ctx, const Roster *roster, const Kept *kept, Sex s
 
 Names kept_names(Context *ctx, const Roster *roster, const Kept *kept, Sex sex) {
     Names names = {0};
-    for (size_t i = 0; i < kept->count[sex]; i++) names_add(ctx, &names, roster->of[sex][kept->of[sex][i]].name);
+    for (size_t i = 0; i < kept->count[sex]; i++) names_add(ctx, &names, roster->of[sex][kept->of[sex][i]].label);
     return names;
 }
 
@@ -201,6 +232,8 @@ static size_t read_member(const PairReader *reader, size_t row, size_t column, S
     const char *name = read_label(ctx, reader->csv, row, reader->columns[column]);
     if (!name) return NONE;
     size_t found = outside && string_alike(name, outside) ? roster->count[sex] : roster_find(ctx, roster, sex, name);
+    if (found == NONE && outside && labels_same_number(name, outside)) found = roster->count[sex];
+    if (found == NONE) found = roster_match_number(ctx, roster, sex, name, csv_origin(reader->csv, row));
     if (found != NONE) return found;
     Names known = {0};
     for (size_t i = 0; i < roster->count[sex]; i++) names_add(ctx, &known, roster->of[sex][i].name);
@@ -214,6 +247,8 @@ static size_t read_member(const PairReader *reader, size_t row, size_t column, S
 static bool read_pair(PairReader *reader, size_t row) {
     Context *ctx = reader->ctx;
     const Csv *csv = reader->csv;
+    const size_t labels[] = {reader->columns[COLUMN_OWN], reader->columns[COLUMN_PARTNER], reader->columns[COLUMN_SEX]};
+    if (is_total(ctx, csv, row, labels, 2U + reader->layout.both_sexes)) return true;
     Sex sex = MALE;
     if (reader->layout.both_sexes && !read_sex(ctx, csv, row, reader->columns[COLUMN_SEX], &sex)) return false;
     size_t own = read_member(reader, row, COLUMN_OWN, sex);

@@ -13,6 +13,8 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    const char *other_name; // as the table of pairs spells it, if that differs
+    const char *label;      // for the output
     Origin origin;
     double numbers[ROSTER_NUMBERS];
     const char *stem; // the name up to its first digit

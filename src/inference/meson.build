@@ -8,6 +8,7 @@ library_sources += files(
   'fit/output.c',
   'fit/prevalence.c',
   'fit/profile.c',
+  'fit/row_sense.c',
   'fit/rows.c',
   'fit/search.c',
   'fit/targets.c',

@@ -60,17 +60,12 @@ static void find_carriers(Builder *builder, Infection *infection) {
     const bool *clear = find_clear(builder->ctx, infection);
     for (bool grew = true; grew;) {
         grew = false;
-        for (const Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++) {
+        for (Flow *flow = infection->flows; flow != PAST(infection->flows, infection->flow_count); flow++) {
             if (!is_plain(flow) || clear[flow->from] || infection->carries[flow->from] ||
                 !infection->carries[flow->to] || is_new_infection(builder, infection, clear, flow))
                 continue;
             grew = infection->carries[flow->from] = true;
-            const char *name = infection->compartments.of[flow->from];
-            warn(builder->ctx, flow->origin,
-                 "people in '%s' pass to '%s' with no new transmission, so R0 counts them as carriers, but prevalence "
-                 "does not; '%s' belongs in 'infected', unless the flow '%s' is a new infection, which infects = true; "
-                 "would say",
-                 name, infection->compartments.of[flow->to], name, flow->written_name);
+            flow->reveals_carriers = true;
         }
     }
 }
@@ -153,12 +148,8 @@ void trace_infection(Builder *builder, Infection *infection) {
             if (!flow->imports) continue;
             bool local = needs_carriers(builder, infection, flow->rate);
             infection->imported |= !local;
-            if (!setting_get(each->setting, "infects") && follows_carriers(builder, infection, flow->rate, false))
-                warn(
-                    builder->ctx, flow->origin,
-                    "the flow '%s' infects people at a rate that follows the infected, but counts neither as incidence "
-                    "nor as transmission for R0; add infects = true; to count it, or infects = false; if that is meant",
-                    flow->written_name);
+            flow->uncounted = !setting_get(each->setting, "infects");
+            flow->follows_infected = flow->uncounted && follows_carriers(builder, infection, flow->rate, false);
             flow->spreads = local || (flow->infects && follows_carriers(builder, infection, flow->rate, true));
             if (flow->spreads)
                 build_use(

@@ -166,7 +166,9 @@ Node flow_node(Builder *builder, WrittenFlow *written, size_t branch, Origin ori
                        ? compartment_node(builder, written->infection, flow->from, flow->transmits)
                        : compile_pair(compiler, OP_POWER, people_node(builder), NODE_ZERO);
     if (flow->transmits) at_risk = compile_pair(compiler, OP_MULTIPLY, at_risk, exposure_node(builder, written));
-    return flow->people = compile_pair(compiler, OP_MULTIPLY, flow->rate, at_risk);
+    flow->people = compile_pair(compiler, OP_MULTIPLY, flow->rate, at_risk);
+    compiler->program->steps[flow->people].counts_flow = flow->people != NODE_BROKEN;
+    return flow->people;
 }
 
 void build_flows(Builder *builder) {

@@ -66,7 +66,5 @@ double *instance_initial(Context *ctx, const Instance *instance, size_t infectio
 
 // The first time after `from` at which an intervention or a series jumps or bends, or else `to`.
 double schedule_next_stop(const Instance *instance, double from, double to);
-// Warns of interventions that can have no effect.
-void schedule_warn(Context *ctx, const Instance *instance);
 
 #endif

@@ -46,14 +46,17 @@ typedef struct {
     size_t from, to;     // NONE outside the population
     size_t *destination; // with `move`, by other: the one that people arrive in. Otherwise NULL
     bool transmits;
-    bool infects;     // it counts in incidence
-    bool imports;     // it brings the infection to people who are clear of it, and not by transmission
-    bool spreads;     // it imports, and follows the carriers, so R0 takes its slope
-    Node rate;        // per person; or beta; or with no `from`, people a year
-    Node demand;      // of a `people` flow: the rate before its cap. Otherwise NODE_BROKEN
-    Node people;      // a year through it; NODE_BROKEN where nothing reads that
-    Node pair_factor; // NODE_BROKEN for none
-    Node *along;      // a weight for each type of partnership; NULL if all are 1
+    bool infects;          // it counts in incidence
+    bool imports;          // it brings the infection to people who are clear of it, and not by transmission
+    bool spreads;          // it imports, and follows the carriers, so R0 takes its slope
+    bool uncounted;        // it imports, and does not say whether it `infects`
+    bool follows_infected; // and its rate follows the carriers
+    bool reveals_carriers; // it shows that `from` carries the infection, though it is not in `infected`
+    Node rate;             // per person; or beta; or with no `from`, people a year
+    Node demand;           // of a `people` flow: the rate before its cap. Otherwise NODE_BROKEN
+    Node people;           // a year through it; NODE_BROKEN where nothing reads that
+    Node pair_factor;      // NODE_BROKEN for none
+    Node *along;           // a weight for each type of partnership; NULL if all are 1
     struct InfectionSource {
         size_t compartment;
         Node infectiousness;

@@ -136,6 +136,10 @@ static void build_balancing(Builder *builder, Mixing *mixing) {
     size_t chosen = setting_choice(ctx, method, (Names){methods, COUNT_OF(methods)}, "balancing method", 0);
     mixing->balancing = chosen == NONE ? BALANCE_GEOMETRIC : (Balancing)chosen;
     mixing->balancing_origin = method ? method->origin : mixing->origin;
+    const Setting *beyond = setting_get(group, "warn_beyond");
+    mixing->warn_beyond = 2;
+    if (beyond && setting_constant(ctx, beyond, &mixing->warn_beyond) && mixing->warn_beyond <= 1)
+        refuse(ctx, beyond->origin, "'warn_beyond' is %g; it is a factor above 1, such as 5", mixing->warn_beyond);
     mixing->weight = compile_number(&builder->compiler, 0.5);
     bool weighs = chosen == BALANCE_GEOMETRIC || chosen == BALANCE_ARITHMETIC || chosen == BALANCE_IPF;
     Node node = build_value(builder, weight, mixing->weight,

@@ -62,6 +62,7 @@ typedef struct {
     Balancing balancing;
     size_t toward; // a side
     Node weight;
+    double warn_beyond; // the factor by which balancing is meant to move a partner rate, at most
 } Mixing;
 
 #endif

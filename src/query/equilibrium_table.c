@@ -92,10 +92,12 @@ bool equilibrium_write(Context *ctx, const Study *study, ArmChoice arms, Clock c
                                       "after a shift; --mean gives its mean";
     for (size_t a = 0; !mean && a < arms.count; a++) {
         if (study->models[arms.of[a]]->layout.ageing != AGEING_COHORT) continue;
-        if (output.csv) warn(ctx, NOWHERE, "%s", AFTER_SHIFT);
+        if (output.csv) inform(ctx, NOWHERE, "%s", AFTER_SHIFT);
         output_note(ctx, output, "\nNote: %s.", AFTER_SHIFT);
         break;
     }
+    if (output.csv && intervenes && !clock.on)
+        inform(ctx, NOWHERE, "interventions are left out; add --at TIME to hold them as they stand then");
     if (clock.on)
         output_note(
             ctx, output,

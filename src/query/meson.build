@@ -4,6 +4,7 @@ library_sources += files(
   'economics_table.c',
   'equilibrium_table.c',
   'mixing_table.c',
+  'parts.c',
   'query.c',
   'query_table.c',
   'threshold.c',

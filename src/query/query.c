@@ -1,6 +1,8 @@
 #include "query/query.h"
 
+#include "base/dates.h"
 #include "base/numbers.h"
+#include "query/parts.h"
 #include "scenario/compiler.h"
 
 #include <math.h>
@@ -45,9 +47,9 @@ static bool parse_times(Context *ctx, Names texts, Query *query) {
     for (size_t t = 0; !texts.count && t < results->time_count; t++) APPEND(ctx, query->times, query->time_count, t);
     for (size_t i = 0; i < texts.count; i++) {
         double time = 0;
-        if (!string_number(texts.of[i], &time))
-            return refuse(ctx, NOWHERE, "--time takes numbers with commas between, such as --time 0,2.5, not '%s'",
-                          texts.of[i]);
+        if (!string_time(ctx, texts.of[i], "--time takes numbers or dates with commas between, such as --time 0,2.5",
+                         &time))
+            return false;
         size_t nearest = nearest_time(results, time);
         if (!is_time(results, nearest, time))
             return refuse(
@@ -103,6 +105,7 @@ static void add_infection(Context *ctx, Query *query, size_t infection) {
 }
 
 static bool add_sum(Context *ctx, Query *query, const char *label, Names parts) {
+    if (query_names_parts(query, parts)) return query_add_parts(ctx, query, label, parts);
     Subject sum = {.infection = label};
     for (size_t i = 0; i < parts.count; i++) {
         size_t infection = names_require(ctx, NOWHERE, query->results->items[PER_INFECTION], parts.of[i], "infection");
@@ -240,8 +243,7 @@ Comparison query_compare(Context *ctx, const Query *query, size_t arm, const Sub
     size_t other = query->results->compare_to[arm];
     size_t count = query->time_count * query->grouping.count;
     Per per = MEASURES[query->measure].per;
-    size_t owner = per > PER_INFECTION ? query->results->owner[per][subject->items[0]] : 0;
-    const Subject *infections = per > PER_INFECTION ? &(Subject){.items = &owner, .count = 1} : subject;
+    const Subject *infections = per > PER_INFECTION ? subject_owners(ctx, query->results, per, subject) : subject;
     Comparison comparison = {query_values(ctx, query, query->measure, arm, subject),
                              query_values(ctx, query, query->measure, other, subject),
                              NEW(ctx, double, count),
@@ -264,11 +266,13 @@ Comparison query_compare(Context *ctx, const Query *query, size_t arm, const Sub
         reached[k] = query_values(ctx, &plain, REACHED, k ? other : arm, infections);
         doses[k] = query_values(ctx, &plain, DOSES, k ? other : arm, infections);
     }
+    const double *extra =
+        query->results->has_extra_reach ? query_values(ctx, &plain, EXTRA_REACHED, arm, infections) : NULL;
     for (size_t i = 0; i < count; i++) {
         comparison.reduction[i] = 1 - ratio_or_empty(comparison.value[i], comparison.reference[i]);
         comparison.averted[i] = infected[1][i] - infected[0][i];
         comparison.reached_per_case[i] =
-            ratio_or_empty(reached[0][i] - reached[1][i], difference(yearly[1][i], yearly[0][i]));
+            ratio_or_empty(extra ? extra[i] : reached[0][i] - reached[1][i], difference(yearly[1][i], yearly[0][i]));
         comparison.doses_per_case[i] =
             ratio_or_empty(doses[0][i] - doses[1][i], difference(infected[1][i], infected[0][i]));
     }

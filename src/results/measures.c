@@ -98,6 +98,8 @@ const Measure MEASURES[NO_MEASURE] = {
                            .is_cumulative = true, .take = named_count_total},
     [NAMED_PER_TOTAL] = {"stimix_cumulative_per", "the integral of each per since the start", "1", PER_NAMED,
                          .is_cumulative = true, .take = named_per_total},
+    [EXTRA_REACHED] = {"stimix_extra_reached", "people reached beyond those in the arm's reference", "people", PER_ARM,
+                       .show = SHOW_PEOPLE},
     [NAMED_RATIO] = {"stimix_ratio", "each named measure's count over its per", "1", PER_NAMED, .is_mean = true,
                      .show = SHOW_NUMBER},
 };

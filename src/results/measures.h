@@ -23,6 +23,8 @@ typedef enum {
     NAMED_PER,
     NAMED_COUNT_TOTAL,
     NAMED_PER_TOTAL,
+    TAKEN_COUNT,                 // those above are taken from the state
+    EXTRA_REACHED = TAKEN_COUNT, // worked out after the run, and only where a difference of REACHED would not give it
     ARRAY_COUNT,
     // This has no array of its own. A named measure is a NAMED_RATIO if it has `per`, and else a NAMED_COUNT.
     NAMED_RATIO = ARRAY_COUNT,

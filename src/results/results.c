@@ -30,6 +30,7 @@ bool results_find_owners(Context *ctx, Results *results) {
 
 bool results_hold(const Results *results, MeasureId measure) {
     if (measure == PERSON_YEARS) return results->open;
+    if (measure == EXTRA_REACHED) return results->has_extra_reach;
     size_t items = results_item_count(results, MEASURES[measure].per);
     return items && ((measure != NAMED_PER && measure != NAMED_PER_TOTAL) || largest_size(results->has_per, items) > 0);
 }
@@ -49,6 +50,7 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
     for (size_t a = 0; a < results->arms.count; a++)
         names_add(ctx, &references, results->arms.of[results->compare_to[a]]);
     store_note_labels(store, "arm", "compare_to", references);
+    store_note_labels(store, "arm", "titles", results->arm_titles);
     for (Per per = PER_INFECTION; per < PER_NAMED; per++)
         store_put_labels(store, PER_NAMES[per], results->items[per], PER_NAMES[per]);
     store_note_numbers(store, "compartment", "infected", results->infected, results->items[PER_COMPARTMENT].count);
@@ -97,6 +99,7 @@ bool results_begin_file(Context *ctx, const Results *results, const char *path, 
 bool results_finish_file(Context *ctx, const Results *results, const ResultsFile *file) {
     Store *store = file->store;
     store_try_room(ctx);
+    store_note_labels(store, "/", "warnings", results->warnings);
     store_note_labels(store, "time", "interventions", results->interventions);
     store_note_numbers(store, "time", "intervention_starts", results->intervention_starts,
                        results->interventions.count);
@@ -203,6 +206,10 @@ const Results *results_read(Context *ctx, Store *store) {
         results->compare_to[a] = a < references.count ? names_find(results->arms, references.of[a]) : NONE;
         store_expect(store, results->compare_to[a] != NONE, "compare_to");
     }
+    results->warnings = store_noted_labels(store, "/", "warnings");
+    results->arm_titles = store_noted_labels(store, "arm", "titles");
+    if (results->arm_titles.count != results->arms.count) results->arm_titles = results->arms;
+    results->has_extra_reach = store_has(store, MEASURES[EXTRA_REACHED].name);
     read_dimensions(ctx, store, results);
     read_history(store, results);
     named_read(ctx, store, results);

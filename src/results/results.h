@@ -10,14 +10,16 @@ enum { OUTSIDE = -1 };
 
 typedef struct {
     const char *title, *scenario;
+    Names warnings; // each as it was printed
     Dimensions dimensions;
-    Names arms;
+    Names arms, arm_titles;   // an arm with no title has its name
     size_t *compare_to;       // by arm; an arm with no other to compare to has itself
     Names items[PER_COUNT];   // infections, "infection.compartment", "infection.flow" and named measures
     size_t *owner[PER_COUNT]; // by item: its infection
     Names titles;             // by named measure; its name if it has none
     double *has_per;          // likewise
     bool open;                // some arm's sizes change
+    bool has_extra_reach;     // it holds EXTRA_REACHED
     double *times;
     size_t time_count;
     double *r0;                  // [arm][infection]

@@ -1,5 +1,7 @@
 #include "scenario/compiler.h"
 
+#include "base/labels.h"
+
 #include <math.h>
 
 static const uint32_t *entry_map(Compiler *compiler, Axes fewer, Axes more) {
@@ -186,7 +188,7 @@ static bool read_series_times(Context *ctx, const Setting *list, const Setting *
                       setting_length(values));
     for (size_t i = 0; i < count; i++) {
         const Setting *time = setting_item(list, i);
-        if (!setting_constant(ctx, time, &times[i])) return false;
+        if (!setting_time(ctx, time, &times[i])) return false;
         if (i && times[i] < times[i - 1] + 2 * SAME_TIME)
             return refuse(ctx, time->origin,
                           "the times of a series must rise, but %.10g follows %.10g; put them in order", times[i],
@@ -215,7 +217,9 @@ static Node compile_series(Compiler *compiler, const Setting *group) {
 
 Node compile_value(Compiler *compiler, const Setting *setting) {
     if (!setting_usable(setting)) return NODE_BROKEN;
-    if (setting->kind == SETTING_TEXT) return compile_expression(compiler, setting->text, setting->origin);
+    bool is_time = setting->name && label_among(setting->name, "start|end|time");
+    if (setting->kind == SETTING_TEXT)
+        return (is_time ? compile_time : compile_expression)(compiler, setting->text, setting->origin);
     if (setting->kind == SETTING_GROUP)
         return setting_get(setting, "times") ? compile_series(compiler, setting) : compile_table(compiler, setting);
     return build_table(&(TableBuilder){.compiler = compiler}, setting);
@@ -237,4 +241,10 @@ bool setting_constant(Context *ctx, const Setting *setting, double *number) {
     context_release(ctx, mark);
     if (node == NODE_BROKEN) return false;
     return isfinite(*number) || refuse(ctx, setting->origin, "\"%s\" is not a finite number", setting->text);
+}
+
+bool setting_time(Context *ctx, const Setting *item, double *time) {
+    Setting named = *item;
+    named.name = "time";
+    return setting_constant(ctx, &named, time);
 }

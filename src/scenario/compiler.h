@@ -32,6 +32,8 @@ static inline const Step *compiler_step(const Compiler *compiler, Node node) { r
 // Each of these gives NODE_BROKEN after an error, and for a broken input without a second error.
 Node compile_value(Compiler *compiler, const Setting *setting);
 Node compile_expression(Compiler *compiler, const char *text, Origin origin);
+// The same where a time stands, so that 2021/3/1 is a date and no division.
+Node compile_time(Compiler *compiler, const char *text, Origin origin);
 // Such as "a > b": the sides that must be the greater and the lesser for it to hold.
 bool compile_condition(Compiler *compiler, const Setting *setting, Node *greater, Node *lesser);
 // A list with a value for each level of one dimension.
@@ -56,5 +58,7 @@ static inline Node compile_pair(Compiler *compiler, Op op, Node a, Node b) {
 
 // A number, or an expression with no parameters, such as "3 months". `*number` is left alone if `setting` is NULL.
 bool setting_constant(Context *ctx, const Setting *setting, double *number);
+// The same for an item in a list of times.
+bool setting_time(Context *ctx, const Setting *item, double *time);
 
 #endif

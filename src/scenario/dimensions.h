@@ -55,7 +55,9 @@ typedef struct {
     double from, to;
 } AgeRange;
 
-// Reads 15-19, 15 to 19 years, [15,20), 60+ or 12.
+// Reads 15-19, 15 to 19 years, [15,20), 60+, <5 or 12.
+bool age_range_read(const char *text, AgeRange *range);
+// The same, but it refuses anything else.
 bool age_range_parse(Context *ctx, Origin origin, const char *text, AgeRange *range);
 // Marks the bands or cells, as `unit` says, that the range covers. A range that cuts one is refused.
 bool age_range_select(Context *ctx, Origin origin, const char *text, const double *edges, size_t count,
@@ -64,6 +66,8 @@ const char *age_label(Context *ctx, double from, double to);
 
 // A level in any letter case, or NONE.
 size_t dimension_find_level(const Dimension *dimension, const char *text);
+// The same, or else the one level that the text is another spelling of, as Women is of female and 1.0 of 1.
+size_t dimension_match_level(const Dimension *dimension, const char *text);
 // Marks the level, or the bands of an age range.
 bool dimension_select(Context *ctx, const Dimension *dimension, Origin origin, const char *text, bool *chosen);
 

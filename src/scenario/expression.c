@@ -1,5 +1,6 @@
 // Expressions such as "-log(1 - p) / 6 months".
 #include "scenario/compiler.h"
+#include "scenario/slips.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -8,6 +9,7 @@
 #include <strings.h>
 
 static const double DAYS_A_YEAR = 365.25;
+static const char A_RANGE[] = "this looks like a range; give one value, and explore the range with a sweep";
 
 static const struct {
     const char *name;
@@ -20,6 +22,7 @@ typedef struct {
     Origin origin;
     unsigned depth;
     bool failed;
+    bool is_time; // the whole is a time
 } Parser;
 
 static Node stop(Parser *parser, const char *why) {
@@ -47,6 +50,9 @@ static Node unexpected(Parser *parser, const char *wanted) {
     char next = peek(parser);
     if (next == ',' && isdigit((unsigned char)parser->cursor[1]))
         return stop(parser, "a number cannot hold a decimal comma; write 0.5");
+    if (string_starts(parser->cursor, "\u2013") && parser->cursor > parser->text &&
+        isdigit((unsigned char)parser->cursor[-1]))
+        return stop(parser, A_RANGE);
     if (next == '%') return stop(parser, "write a percentage as a fraction, such as 0.25");
     if (!next) return stop(parser, string_format(ctx, "it ends where %s should follow", wanted));
     return stop(parser, string_format(ctx, "expected %s before '%.40s'", wanted, parser->cursor));
@@ -60,7 +66,17 @@ static size_t word_length(const char *at) {
 
 static Node parse_sum(Parser *parser);
 
+static Node compile_span(Parser *parser, double years, const char *start) {
+    Context *ctx = parser->compiler->ctx;
+    Node node = compile_number(parser->compiler, years);
+    Setting *span =
+        setting_new_text(ctx, NULL, string_copy(ctx, start, (size_t)(parser->cursor - start)), parser->origin);
+    parser->compiler->program->steps[node].span = span;
+    return node;
+}
+
 static Node parse_quantity(Parser *parser) {
+    const char *start = parser->cursor;
     char *end = NULL;
     double number = strtod(parser->cursor, &end);
     if (end == parser->cursor) return unexpected(parser, "a number");
@@ -72,8 +88,9 @@ static Node parse_quantity(Parser *parser) {
     for (size_t i = 0; i < COUNT_OF(UNITS); i++)
         if (stem == strlen(UNITS[i].name) && !strncasecmp(parser->cursor, UNITS[i].name, stem)) {
             parser->cursor += length;
-            return compile_number(parser->compiler, number / (DAYS_A_YEAR / UNITS[i].days));
+            return compile_span(parser, number / (DAYS_A_YEAR / UNITS[i].days), start);
         }
+    if (length == 2 && !strncasecmp(parser->cursor, "to", 2)) return stop(parser, A_RANGE);
     return stop(parser, string_format(parser->compiler->ctx,
                                       "'%.*s' is not a unit; write days, weeks, months or years, or * to multiply",
                                       (int)length, parser->cursor));
@@ -173,6 +190,13 @@ static Node parse_call(Parser *parser, const char *name) {
 static Node parse_atom(Parser *parser) {
     Compiler *compiler = parser->compiler;
     char first = peek(parser);
+    Date date = expression_date(compiler->ctx, parser->cursor, parser->is_time && parser->cursor == parser->text,
+                                parser->origin);
+    if (date.kind == DATE_READ) {
+        parser->cursor = date.end;
+        return compile_number(compiler, date.time);
+    }
+    if (date.kind != DATE_ABSENT) return stop(parser, date_fault(compiler->ctx, date));
     if (isdigit((unsigned char)first) || first == '.') return parse_quantity(parser);
     if (take(parser, '(')) {
         Node node = parse_sum(parser);
@@ -219,11 +243,20 @@ static Node parse_sum(Parser *parser) {
     return node;
 }
 
-Node compile_expression(Compiler *compiler, const char *text, Origin origin) {
-    Parser parser = {.compiler = compiler, .text = text, .cursor = text, .origin = origin};
+static Node parse_whole(Compiler *compiler, const char *text, Origin origin, bool is_time) {
+    Parser parser = {.compiler = compiler, .text = text, .cursor = text, .origin = origin, .is_time = is_time};
     Node node = parse_sum(&parser);
     if (peek(&parser)) unexpected(&parser, "an operator (+ - * / ^)");
+    if (!parser.failed) warn_of_range(compiler->ctx, text, origin);
     return parser.failed ? NODE_BROKEN : node;
+}
+
+Node compile_expression(Compiler *compiler, const char *text, Origin origin) {
+    return parse_whole(compiler, text, origin, false);
+}
+
+Node compile_time(Compiler *compiler, const char *text, Origin origin) {
+    return parse_whole(compiler, text + strspn(text, " "), origin, true);
 }
 
 bool compile_condition(Compiler *compiler, const Setting *setting, Node *greater, Node *lesser) {

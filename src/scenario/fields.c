@@ -35,7 +35,7 @@ static const Field POPULATION[] = {
         {"options", FIELD_MAP, &ANY_VALUE},                                                                            \
         MAP("dimensions", GROUP("", IS("assortative", VALUE), IS("matrix", VALUE), IS("weights", VALUE),               \
                                 IS("older", VALUES), IS("younger", VALUES))),                                          \
-        GROUP("balancing", IS("method", TEXT), IS("toward", NAME), IS("weight", VALUE))
+        GROUP("balancing", IS("method", TEXT), IS("toward", NAME), IS("weight", VALUE), IS("warn_beyond", NUMBER))
 
 static const Field MIXING[] = {MIXING_FIELDS, MAP("types", GROUP("", MIXING_FIELDS)), {0}};
 
@@ -110,6 +110,6 @@ static const Field SWEEP[] = {
 
 const Field SCENARIO_FIELD =
     GROUP("", IS("extends", NAMES), IS("title", TEXT), {"repeat", FIELD_MAP, &ANY_NAMES}, MODEL_FIELDS,
-          MAP("arms", GROUP("", IS("extends", NAMES), IS("compare_to", TEXT), MODEL_FIELDS)),
+          MAP("arms", GROUP("", IS("extends", NAMES), IS("compare_to", TEXT), IS("title", TEXT), MODEL_FIELDS)),
           GROUP("time", IS("start", NUMBER), IS("end", NUMBER), IS("step", NUMBER), IS("warm_up", NUMBER)),
           GROUP("output", IS("standard_population", VALUE)), {"fit", FIELD_GROUP, FIT}, {"sweep", FIELD_GROUP, SWEEP});

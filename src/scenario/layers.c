@@ -197,6 +197,8 @@ static bool resolve_arm(Context *ctx, ArmList *list, size_t index, size_t depth)
         return refuse(ctx, compare_to->origin, "an arm cannot be compared to itself; name another");
     setting_remove(own, "extends");
     setting_remove(own, "compare_to");
+    arm->title = setting_text(own, "title", arm->name);
+    setting_remove(own, "title");
     own->kind = SETTING_GROUP;
     arm->own = own = layers_merge(ctx, under, own, &SCENARIO_FIELD);
     arm->root = layers_merge(ctx, list->arms[0].root, own, &SCENARIO_FIELD);
@@ -220,6 +222,7 @@ Arm *layers_arms(Context *ctx, const Setting *root, size_t *count) {
         names_add(ctx, &list.names, list.arms[a].name);
     }
     list.arms[0].root = root;
+    list.arms[0].title = list.arms[0].name;
     list.arms[0].own = setting_new(ctx, SETTING_GROUP, NULL, root->origin);
     for (size_t a = 1; a < *count; a++)
         if (!resolve_arm(ctx, &list, a, 0)) return NULL;

@@ -5,7 +5,7 @@
 #include "scenario/schema.h"
 
 typedef struct {
-    const char *name;
+    const char *name, *title; // the title is the name unless it has its own
     Origin origin;
     size_t compare_to;
     const Setting *root; // the scenario with this arm's settings laid over it

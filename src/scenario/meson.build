@@ -16,8 +16,12 @@ library_sources += files(
   'schema.c',
   'selection.c',
   'setting.c',
+  'slips.c',
   'slopes.c',
+  'tables/census.c',
   'tables/csv_tables.c',
+  'tables/level_column.c',
+  'tables/wide.c',
   'token.c',
   'values.c',
 )

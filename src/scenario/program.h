@@ -49,9 +49,10 @@ typedef struct {
     Axes named_axes; // those of the names and tables that it was written with, before any intervention
     size_t size;
     unsigned reads;
-    bool timed;  // `t`, a series or an intervention feeds it
-    bool live;   // it changes with the state
-    bool linear; // of a series
+    bool timed;       // `t`, a series or an intervention feeds it
+    bool live;        // it changes with the state
+    bool linear;      // of a series
+    bool counts_flow; // it is the people a year through a flow
     const Node *inputs;
     size_t input_count;
     // For an input with other axes: the entry of the smaller array for each entry of the larger. NULL where the step
@@ -60,6 +61,7 @@ typedef struct {
     const double *numbers;
     const Node *picks;
     const Setting **written; // where each of `numbers` came from, or NULL
+    const Setting *span;     // of a constant with a unit, such as "6 months"; else NULL
     size_t type, flow;       // of OP_PARTNERS: one partnership type, or those of one flow; NONE for all
 } Step;
 

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "scenario/compiler.h"
 #include "scenario/repeat.h"
+#include "scenario/tables/census.h"
 #include "scenario/tables/csv_tables.h"
 
 #include <math.h>
@@ -75,7 +76,8 @@ static bool check_arm_dimensions(Context *ctx, const Scenario *scenario, const A
 const Scenario *scenario_from_tree(Context *ctx, Setting *root) {
     Scenario *scenario = NEW(ctx, Scenario, 1);
     read_times(ctx, setting_get(root, "time"), &scenario->times);
-    if (!setting_require(ctx, root, "population", "{ size = 100000; exit_rate = 0.1; }") ||
+    root = census_fill_levels(ctx, root);
+    if (!root || !setting_require(ctx, root, "population", "{ size = 100000; exit_rate = 0.1; }") ||
         !dimensions_read(ctx, dimensions_of(root), &scenario->dimensions))
         return NULL;
     root = repeat_split_tables(ctx, root);

@@ -1,4 +1,5 @@
 // Choosing levels by name, and ages by range.
+#include "base/labels.h"
 #include "scenario/dimensions.h"
 
 #include <ctype.h>
@@ -36,8 +37,19 @@ static bool take_age(const char **cursor, double *age) {
     return plain;
 }
 
-static bool read_range(const char *cursor, AgeRange *range) {
-    static const char YEARS[] = "years|year|yrs|yr|y";
+bool age_range_read(const char *text, AgeRange *range) {
+    static const char YEARS[] = "years old|years of age|years|year|yrs|yr|y";
+    const char *cursor = text;
+    take(&cursor, "aged|ages|age_|age|y_|y");
+    bool up_to = take(&cursor, "<=|\u2264");
+    if (up_to || take(&cursor, "<|under|less than|below|younger than|lt")) {
+        range->from = 0;
+        if (!take_age(&cursor, &range->to)) return false;
+        range->to += up_to;
+        take(&cursor, YEARS);
+        return !*cursor;
+    }
+    bool open = take(&cursor, ">=|\u2265|ge");
     if (take(&cursor, "[")) {
         range->to = INFINITY;
         if (!take_age(&cursor, &range->from) || !take(&cursor, ",|;")) return false;
@@ -46,9 +58,9 @@ static bool read_range(const char *cursor, AgeRange *range) {
     if (!take_age(&cursor, &range->from) || range->from != floor(range->from)) return false;
     double last = range->from;
     take(&cursor, YEARS);
-    if (take(&cursor, "+|and over|and older|or older|plus"))
+    if (open || take(&cursor, "+|and over|and older|and above|and up|& over|or older|or over|or more|plus"))
         last = INFINITY;
-    else if (take(&cursor, "-|\u2010|\u2011|\u2013|\u2014|\u2212|to") && !take_age(&cursor, &last))
+    else if (take(&cursor, "--|-|_|\u2010|\u2011|\u2013|\u2014|\u2212|to") && !take_age(&cursor, &last))
         return false;
     range->to = last + 1;
     take(&cursor, YEARS);
@@ -67,13 +79,13 @@ static bool looks_like_date(const char *text) {
 }
 
 bool age_range_parse(Context *ctx, Origin origin, const char *text, AgeRange *range) {
-    bool read = read_range(text, range);
+    bool read = age_range_read(text, range);
     if ((!read || range->from > 9999) && looks_like_date(text))
         return refuse(ctx, origin,
                       "'%s' is an age band that a spreadsheet turned into a date; format the column as text, and type "
                       "the band again, such as 10-14",
                       text);
-    if (!read) return refuse(ctx, origin, "'%s' is not a range of ages; write 15-19, 60+, 12 or [15,20)", text);
+    if (!read) return refuse(ctx, origin, "'%s' is not a range of ages; write 15-19, 60+, <5, 12 or [15,20)", text);
     return range->from < range->to || refuse(ctx, origin, "the ages '%s' run backwards; put the youngest first", text);
 }
 
@@ -93,8 +105,25 @@ bool age_range_select(Context *ctx, Origin origin, const char *text, const doubl
     return true;
 }
 
+size_t dimension_match_level(const Dimension *dimension, const char *text) {
+    size_t found = dimension_find_level(dimension, text);
+    // Our own CSV output puts an apostrophe before a label that a spreadsheet would run.
+    if (found == NONE && text[0] == '\'') found = dimension_find_level(dimension, text + 1);
+    if (found != NONE || dimension->edges) return found;
+    const char *sex = label_sex(text);
+    bool of_sexes = label_among(dimension->name, "sex|gender");
+    if (!(sex && of_sexes) && !labels_same_number(text, text)) return NONE;
+    for (size_t level = 0; level < dimension->levels.count; level++) {
+        const char *own = dimension->levels.of[level];
+        if (sex ? label_sex(own) != sex : !labels_same_number(own, text)) continue;
+        if (found != NONE) return NONE;
+        found = level;
+    }
+    return found;
+}
+
 bool dimension_select(Context *ctx, const Dimension *dimension, Origin origin, const char *text, bool *chosen) {
-    size_t level = dimension_find_level(dimension, text);
+    size_t level = dimension_match_level(dimension, text);
     if (level != NONE) return chosen[level] = true;
     if (dimension->edges)
         return age_range_select(ctx, origin, text, dimension->edges, dimension->levels.count, "band", chosen);

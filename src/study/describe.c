@@ -1,6 +1,7 @@
 // The labels and the structure that a results file holds beside its numbers.
 #include "base/numbers.h"
 #include "results/accounts.h"
+#include "study/reach.h"
 #include "study/run.h"
 
 #include <math.h>
@@ -172,6 +173,8 @@ bool results_describe(Context *ctx, const Study *study, ArmChoice arms, Results 
         const Model *model = study->models[arms.of[a]];
         size_t reference = names_find(results->arms, scenario->arm_names.of[model->arm->compare_to]);
         results->compare_to[a] = reference == NONE ? a : reference;
+        names_add(ctx, &results->arm_titles, model->arm->title);
+        results->has_extra_reach |= reach_needs_extra(model, study->models[arms.of[results->compare_to[a]]]);
         results->open |= model->population.open;
         interventions += model->intervention_count;
     }

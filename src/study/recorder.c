@@ -72,7 +72,7 @@ Recorder *recorder_new(Context *ctx, const Results *results, const ResultsFile *
     *recorder = (Recorder){ctx, results, file, .scratch = NEW(ctx, double, results->dimensions.strata)};
     recorder->started = started;
     // What no infection changes is taken from the first.
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+    for (MeasureId id = 0; id < TAKEN_COUNT; id++)
         if (results_hold(results, id) && (MEASURES[id].per != PER_ARM || !infection))
             add_rows(recorder, model, id, arm, infection);
     if (results->accounts) add_lines(recorder, &model->economics, arm, infection);

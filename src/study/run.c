@@ -5,7 +5,9 @@
 #include "base/parallel.h"
 #include "results/accounts.h"
 #include "results/views.h"
+#include "study/reach.h"
 #include "study/recorder.h"
+#include "study/sense/sense.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,7 +16,7 @@ double run_bytes(const Study *study, size_t arms) {
     const Model *model = study->models[0];
     // In the file, each named measure also has an array under its own name.
     double arrays = (double)(model->measure_names.count + model->economics.line_count);
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
+    for (MeasureId id = 0; id < TAKEN_COUNT; id++) {
         const Measure *measure = &MEASURES[id];
         bool once = measure->per == PER_ARM || measure->per == PER_NAMED;
         for (size_t i = 0; i < (once ? 1 : study->infections.count); i++)
@@ -129,6 +131,21 @@ static void note_interventions(Context *ctx, const Job *job, size_t arm) {
     results_add_interventions(ctx, model, started[0], job->results);
 }
 
+// What needs every arm's results.
+static void review(Context *ctx, const Job *job) {
+    const Study *study = job->study;
+    Results *results = job->results;
+    if (results->has_extra_reach) reach_fill_extra(ctx, study, job->arms, results);
+    if (results->has_extra_reach && job->file)
+        store_fill(job->file->store, job->file->arrays[EXTRA_REACHED], 0, results->data[EXTRA_REACHED],
+                   job->file->arrays[EXTRA_REACHED].count);
+    for (size_t arm = 0; arm < job->arms.count; arm++)
+        sense_check(ctx, AFTER_THE_RUN,
+                    (Evidence){study, study->models[job->arms.of[arm]], .results = results, .arm = arm});
+    for (size_t i = 0; i < study->warnings.count; i++) names_add(ctx, &results->warnings, study->warnings.of[i]);
+    names_add_warnings(ctx, &results->warnings);
+}
+
 static bool run_all(Context *ctx, Job *job, RunLog *log) {
     const Study *study = job->study;
     Results *results = job->results;
@@ -156,6 +173,7 @@ static bool run_all(Context *ctx, Job *job, RunLog *log) {
     }
     log->integrate_seconds *= 1 - ratio_or_zero(writing, seconds);
     for (size_t arm = 0; arm < job->arms.count; arm++) note_interventions(ctx, job, arm);
+    review(ctx, job);
     return true;
 }
 

@@ -35,7 +35,7 @@ typedef struct Search {
 static void measure_start(void *user, UNUSED size_t index, const Snapshot *snapshot) {
     const Start *start = user;
     const Model *model = snapshot->instance->model;
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+    for (MeasureId id = 0; id < TAKEN_COUNT; id++)
         for (size_t item = 0; start->measured[id] && item < measure_item_count(&MEASURES[id], model, start->infection);
              item++)
             measure_take(&MEASURES[id], snapshot, item, start->scratch,
@@ -127,7 +127,7 @@ static void add_need(Context *ctx, const Model *model, Start *start, StartNeed n
         equilibrium->state = NEW(ctx, double, solver_start_size(model, start->infection));
         return;
     }
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+    for (MeasureId id = 0; id < TAKEN_COUNT; id++)
         if (!MEASURES[id].is_cumulative && (MEASURES[id].per != PER_NAMED || need >= START_NAMED))
             start->measured[id] =
                 NEW(ctx, double, (measure_item_count(&MEASURES[id], model, start->infection) * model->layout.strata));

@@ -2,6 +2,7 @@
 
 #include "mixing/matrix.h"
 #include "results/measures.h"
+#include "study/sense/sense.h"
 
 #include <math.h>
 #include <string.h>
@@ -48,19 +49,6 @@ static void check_measures(Context *ctx, const Model *baseline, const Model *mod
     }
 }
 
-static void warn_of_transmission(Context *ctx, const Instance *instance) {
-    const Model *model = instance->model;
-    for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++) {
-        if (!string_starts(use->label, "the transmission")) continue;
-        bool above = false;
-        for (size_t i = 0; i < model->program->steps[use->node].size; i++)
-            above |= instance->values->of[use->node][i] > 1;
-        if (above)
-            warn(ctx, use->origin, "%s is above 1, so it is taken as an effective rate and not a probability",
-                 use->label);
-    }
-}
-
 static void warn_of_balancing(Context *ctx, const Market *market, const double *formed) {
     const Model *model = market->instance->model;
     const Layout *layout = &model->layout;
@@ -69,12 +57,13 @@ static void warn_of_balancing(Context *ctx, const Market *market, const double *
     size_t worst = 0;
     for (size_t s = 0; s < layout->strata; s++)
         if (fabs(log(factors[s])) > fabs(log(factors[worst]))) worst = s;
-    if (factors[worst] > 2 || factors[worst] < 0.5)
+    double meant = market->type->warn_beyond;
+    if (factors[worst] > meant || factors[worst] < 1 / meant)
         warn(ctx, market->type->balancing_origin,
-             "balancing moves the partner rate of %s%s by more than a factor of two, to %.3g times the one given; see "
-             "'stimix mixing'",
+             "balancing moves the partner rate of %s%s by more than a factor of %s, to %.3g times the one given; see "
+             "'stimix mixing', and if this much is meant, raise 'warn_beyond' in 'balancing'",
              stratum_name(ctx, model, worst), type ? string_format(ctx, " in the type '%s'", type->name) : "",
-             factors[worst]);
+             meant == 2 ? "two" : string_format(ctx, "%g", meant), factors[worst]);
 }
 
 // What each cluster forms, or NULL on error. It clears `*filled` if it needs no full matrix to find that.
@@ -121,7 +110,7 @@ static bool check_moment(Context *ctx, Checker *checker, Clock clock) {
     Instance *instance = checker->instance;
     KnownMatrices *known = &checker->study->known;
     if (!instance_update(ctx, instance, clock)) return false;
-    warn_of_transmission(ctx, instance);
+    sense_check(ctx, AT_EACH_MOMENT, (Evidence){checker->study, instance->model, .instance = instance});
     uint64_t hash = mixing_hash(instance);
     if (known_matrix(known, hash)) return true;
     APPEND(ctx, known->of, known->count, (struct KnownMatrix){hash, NULL});
@@ -170,7 +159,7 @@ static void check_arm(Context *ctx, Checker *checker, size_t arm) {
     checker->warned = false;
     if (!check_moment(ctx, checker, NO_INTERVENTIONS)) return;
     for (size_t i = 0; i < model->infection_names.count; i++) instance_initial(ctx, instance, i);
-    schedule_warn(ctx, instance);
+    sense_check(ctx, ONCE_COMPILED, (Evidence){checker->study, model, .instance = instance});
     bool follows_time = false;
     for (size_t i = 0; i < model->program->count; i++) follows_time |= model->program->steps[i].op == OP_TIME;
     if (!model->program->timed.count || (follows_time && !times->setting)) return;
@@ -184,21 +173,6 @@ static void check_arm(Context *ctx, Checker *checker, size_t arm) {
             return;
         now = next;
     }
-}
-
-static void warn_of_unused_parameters(Context *ctx, const Study *study) {
-    for (size_t a = 0; a < study->arms; a++)
-        for (size_t p = 0; p < study->models[a]->parameter_names.count; p++) {
-            const Parameter *parameter = &study->models[a]->parameters[p];
-            bool used = parameter->used;
-            for (size_t b = 0; !used && b < study->arms; b++) {
-                size_t there = names_find(study->models[b]->parameter_names, parameter->setting->name);
-                used = there != NONE && study->models[b]->parameters[there].used;
-            }
-            if (!used)
-                warn(ctx, parameter->setting->origin, "the parameter '%s' is not used by anything",
-                     parameter->setting->name);
-        }
 }
 
 // After other errors, the values that did compile are still checked, so that one pass reports all it can.
@@ -232,7 +206,7 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
     if (ctx->errors || !study->models[0]) return NULL;
     study->infections = study->models[0]->infection_names;
     mixing_warn_unread(ctx, scenario, study->models);
-    warn_of_unused_parameters(ctx, study);
+    names_add_warnings(ctx, &study->warnings);
     return study;
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     size_t arms;
     Names infections;
     KnownMatrices known;
+    Names warnings; // from reading and checking it
 } Study;
 
 // Reports every error and warning that can be found without solving. NULL if the context holds any error.

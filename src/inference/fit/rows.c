@@ -1,6 +1,7 @@
 // Reading the table of one target's data.
 #include "base/numbers.h"
 #include "inference/fit/fit.h"
+#include "inference/fit/row_sense.h"
 #include "scenario/compiler.h"
 #include "scenario/tables/csv_tables.h"
 
@@ -56,7 +57,8 @@ static size_t find_gap(const Sheet *sheet, size_t row) {
 
 // `*number` is left alone if there is no such column.
 static bool read_cell(Context *ctx, const Sheet *sheet, size_t row, ColumnKind kind, double *number) {
-    return sheet->column[kind] == NONE || csv_number(ctx, sheet->csv, row, sheet->column[kind], number);
+    return sheet->column[kind] == NONE ||
+           (kind == TIME ? csv_time : csv_number)(ctx, sheet->csv, row, sheet->column[kind], number);
 }
 
 static bool read_interval(Context *ctx, const Sheet *sheet, size_t row, double value, double *sd) {
@@ -119,7 +121,9 @@ static bool read_strata(Context *ctx, const Sheet *sheet, size_t row, Row *out) 
         if (sheet->dimension_column[d] == NONE) continue;
         const Dimension *dimension = &dimensions->of[d];
         const char *cell = csv_cell(sheet->csv, row, sheet->dimension_column[d]);
-        size_t level = dimension_find_level(dimension, cell);
+        size_t level = dimension_match_level(dimension, cell);
+        if (level != NONE && !string_alike(cell, dimension->levels.of[level]))
+            inform(ctx, csv_header_origin(sheet->csv), "'%s' is read as '%s'", cell, dimension->levels.of[level]);
         // A slip in a name is refused below, since a fit without that row would be a different fit.
         if (level == NONE && !dimension->edges && !names_nearest(dimension->levels, cell)) {
             warn(ctx, out->origin, "this row is ignored: '%s' is not a level of '%s'; %s", cell, dimension->name,
@@ -245,13 +249,16 @@ static bool check_dispersion(Context *ctx, const Sheet *sheet, const Row *row) {
 
 static bool add_rows(Context *ctx, Fit *fit, const Sheet *sheet, Row *rows, size_t count) {
     qsort(rows, count, sizeof *rows, compare_rows);
+    SeenRows seen = {0};
     for (size_t i = 0; i < count; i++) {
         if (i && !strcmp(rows[i].observation.label, rows[i - 1].observation.label))
             return refuse(
                 ctx, rows[i].origin,
                 "the row for %s is repeated in line %u; keep one, or put a second survey in a target of its own",
                 rows[i].observation.label, rows[i - 1].origin.line);
-        if (!check_dispersion(ctx, sheet, &rows[i])) return false;
+        if (!check_dispersion(ctx, sheet, &rows[i]) ||
+            !row_makes_sense(ctx, fit->experiment.study, &seen, &rows[i].observation, &rows[i].probe, rows[i].origin))
+            return false;
         rows[i].observation.saturated = sheet->likelihood->saturated(rows[i].observation.datum);
         fit_add_observation(ctx, fit, rows[i].observation, rows[i].probe);
     }
@@ -270,9 +277,11 @@ bool fit_read_rows(Context *ctx, Fit *fit, const Setting *target, Probe probe, c
     for (size_t row = 0; row < sheet.csv->rows; row++) {
         Row *out = &rows[count];
         *out = (Row){{.likelihood = sheet.likelihood, .target = target->name}, probe, csv_origin(sheet.csv, row)};
+        if (row_is_total(ctx, &fit->experiment.study->scenario->dimensions, sheet.csv, row, sheet.dimension_column))
+            continue;
         size_t gap = find_gap(&sheet, row);
         if (gap != NONE)
-            warn(ctx, out->origin, "this row is left out: its '%s' is empty or NA", sheet.csv->columns.of[gap]);
+            inform(ctx, out->origin, "this row is left out: its '%s' is empty or NA", sheet.csv->columns.of[gap]);
         else if (!read_time(ctx, &sheet, row, out) || !read_numbers(ctx, &sheet, row, &out->observation.datum) ||
                  !read_strata(ctx, &sheet, row, out))
             return false;
