@@ -4,6 +4,7 @@
 #include <math.h>
 
 const char *show_money(Context *ctx, double amount) {
+    if (amount == 0) return "0";
     return fabs(amount) < 999.995 ? string_format(ctx, "%.2f", fabs(amount) < 0.005 ? 0 : amount)
                                   : show_number(ctx, amount, SHOW_PEOPLE_CHANGE);
 }
@@ -47,11 +48,13 @@ static void add_arm(Table *table, const Appraised *found, size_t arm) {
 }
 
 void economics_write_table(Context *ctx, const Appraised *found, Output output) {
-    static const struct Column COLUMNS[] = {
-        {"cost", .show = SHOW_PEOPLE_CHANGE},       {"qalys_lost", .show = SHOW_PEOPLE},
-        {"extra_cost", .show = SHOW_PEOPLE_CHANGE}, {"qalys_gained", .show = SHOW_PEOPLE},
-        {"icer", .show = SHOW_PEOPLE_CHANGE},       {"net_benefit", .show = SHOW_PEOPLE_CHANGE},
-        {"break_even_price", .show = SHOW_NUMBER},  {"frontier", .show = SHOW_NUMBER},
+    static const struct {
+        const char *name;
+        Show show;
+    } COLUMNS[] = {
+        {"cost", SHOW_PEOPLE_CHANGE},      {"qalys_lost", SHOW_PEOPLE},  {"extra_cost", SHOW_PEOPLE_CHANGE},
+        {"qalys_gained", SHOW_PEOPLE},     {"icer", SHOW_PEOPLE_CHANGE}, {"net_benefit", SHOW_PEOPLE_CHANGE},
+        {"break_even_price", SHOW_NUMBER}, {"frontier", SHOW_NUMBER},
     };
     output_note(ctx, output, "%s", economics_basis(ctx, found));
     Table table = table_new(ctx, output);
