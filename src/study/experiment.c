@@ -13,6 +13,16 @@ static bool is_plain_number(const Program *program, Node node) {
     return true;
 }
 
+// Whether it is the fit that varies the parameter, and none of its targets is about this arm.
+static bool fit_ignores_arm(const Model *model, const char *name, Origin origin) {
+    const Setting *fit = setting_get(model->scenario->root, "fit");
+    const Setting *varied = setting_get(setting_get(fit, "vary"), name);
+    const Setting *targets = setting_get(fit, "targets");
+    for (size_t t = 0; targets && t < targets->count; t++)
+        if (string_alike(setting_text(targets->items[t], "arm", ""), model->arm->name)) return false;
+    return varied && varied->origin.source == origin.source && varied->origin.line == origin.line;
+}
+
 bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Origin origin) {
     const Study *study = experiment->study;
     const Model *focus = study->models[experiment->arm];
@@ -43,7 +53,8 @@ bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Ori
         if (model->parameters[there].setting == parameter->setting)
             varied.nodes[a] = model->parameters[there].own;
         else
-            warn(ctx, origin, "the arm '%s' sets '%s' itself, so it is not varied there", model->arm->name, name);
+            (fit_ignores_arm(model, name, origin) ? inform : warn)(
+                ctx, origin, "the arm '%s' sets '%s' itself, so it is not varied there", model->arm->name, name);
     }
     size_t count = experiment->varied_names.count;
     APPEND(ctx, experiment->varied, count, varied);
