@@ -96,6 +96,6 @@ size_t names_require(Context *ctx, Origin origin, Names names, const char *name,
 
 void names_add_warnings(Context *ctx, Names *names) {
     for (const Message *message = ctx->messages; message; message = message->next)
-        if (message_is_warning(message) && names_find(*names, message->text) == NONE)
-            names_add(ctx, names, string_format(ctx, "%s", message->text));
+        if (message_is_warning(message) && names_find(*names, message->text + message->cause) == NONE)
+            names_add(ctx, names, string_format(ctx, "%s", message->text + message->cause));
 }

@@ -66,7 +66,7 @@ const char *names_advice(Context *ctx, Names names, const char *wrong);
 // names_find_alike, which refuses with "unknown WHAT 'name'" and advice where it finds nothing.
 size_t names_require(Context *ctx, Origin origin, Names names, const char *name, const char *what);
 
-// Adds the text of each of the context's warnings that the list lacks.
+// Adds each of the context's warnings that the list lacks, without its file and line: these mean nothing once stored.
 void names_add_warnings(Context *ctx, Names *names);
 
 // Folds bytes into a running 64-bit hash.

@@ -10,7 +10,7 @@ enum { WINDOW_BYTES = 16 << 10 };
 // One item of one measure, or one line of the economics, as [time][stratum].
 typedef struct {
     const Measure *measure;
-    const StoreArray *array; // NULL without a file
+    const StoreArray *array; // NULL unless it goes to a file
     size_t item;
     size_t first; // in the measure's array
     double *numbers;
@@ -67,14 +67,17 @@ static void add_lines(Recorder *recorder, const Economics *economics, size_t arm
 }
 
 Recorder *recorder_new(Context *ctx, const Results *results, const ResultsFile *file, const Model *model, size_t arm,
-                       size_t infection, double *started) {
+                       size_t infection, Findings findings) {
     Recorder *recorder = NEW(ctx, Recorder, 1);
     *recorder = (Recorder){ctx, results, file, .scratch = NEW(ctx, double, results->dimensions.strata)};
-    recorder->started = started;
+    recorder->started = findings.started;
     // What no infection changes is taken from the first.
     for (MeasureId id = 0; id < TAKEN_COUNT; id++)
         if (results_hold(results, id) && (MEASURES[id].per != PER_ARM || !infection))
             add_rows(recorder, model, id, arm, infection);
+    if (findings.reached)
+        APPEND(ctx, recorder->rows, recorder->row_count,
+               (Row){&MEASURES[REACHED], .numbers = findings.reached, .window = results->time_count});
     if (results->accounts) add_lines(recorder, &model->economics, arm, infection);
     return recorder;
 }
@@ -88,7 +91,7 @@ static void record(void *user, size_t time, const Snapshot *snapshot) {
     for (const Row *row = recorder->rows; row != PAST(recorder->rows, recorder->row_count); row++) {
         size_t slot = time % row->window;
         measure_take(row->measure, snapshot, row->item, recorder->scratch, row->numbers + slot * strata);
-        if (!file || (!last && slot + 1 < row->window)) continue;
+        if (!row->array || (!last && slot + 1 < row->window)) continue;
         double began = seconds_now();
         store_fill(file->store, *row->array, row->first + (time - slot) * strata, row->numbers, (slot + 1) * strata);
         if (last && row + 1 == recorder->rows + recorder->row_count) store_hurry(file->store);

@@ -43,9 +43,9 @@ typedef struct {
     struct Turn {
         size_t states, start, task;
         double seconds, write_seconds;
-    } * turns;        // a task is an arm and an infection
-    Course *courses;  // by task
-    double **started; // by task: as in its last snapshot
+    } * turns;          // a task is an arm and an infection
+    Course *courses;    // by task
+    Findings *findings; // by task
 } Job;
 
 static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t turn) {
@@ -59,7 +59,7 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t tu
     Solver *solver = solver_new(ctx, job->study, job->arms.of[arm], infection);
     solver->instance->keeps_accounts = job->results->accounts != NULL;
     Recorder *recorder =
-        recorder_new(ctx, job->results, job->file, solver->instance->model, arm, infection, job->started[task]);
+        recorder_new(ctx, job->results, job->file, solver->instance->model, arm, infection, job->findings[task]);
     if (!solver_run(ctx, solver, start->equilibrium.state, recorder_observer(recorder), &job->courses[task]))
         return false;
     job->turns[turn].seconds = seconds_now() - began;
@@ -110,11 +110,13 @@ static void make_room(Context *ctx, Job *job) {
     size_t infections = job->study->infections.count;
     size_t tasks = job->arms.count * infections;
     job->courses = NEW(ctx, Course, tasks);
-    job->started = NEW(ctx, double *, tasks);
+    job->findings = NEW(ctx, Findings, tasks);
     job->turns = NEW(ctx, struct Turn, tasks);
     for (size_t task = 0; task < tasks; task++) {
         const Model *model = job->study->models[job->arms.of[task / infections]];
-        job->started[task] = NEW(ctx, double, model->intervention_count);
+        job->findings[task].started = NEW(ctx, double, model->intervention_count);
+        if (task % infections && model_changes_follow(model, task % infections))
+            job->findings[task].reached = NEW(ctx, double, (results->time_count * results->dimensions.strata));
         job->turns[task] =
             (struct Turn){model_states(model, task % infections), job->starts.of[task]->rank, .task = task};
     }
@@ -124,11 +126,21 @@ static void make_room(Context *ctx, Job *job) {
 // A trigger is seen only by the infections that it concerns.
 static void note_interventions(Context *ctx, const Job *job, size_t arm) {
     const Model *model = job->study->models[job->arms.of[arm]];
-    double **started = job->started + arm * job->study->infections.count;
+    const Findings *found = job->findings + arm * job->study->infections.count;
     for (size_t infection = 1; infection < job->study->infections.count; infection++)
         for (size_t i = 0; i < model->intervention_count; i++)
-            started[0][i] = fmin(started[0][i], started[infection][i]);
-    results_add_interventions(ctx, model, started[0], job->results);
+            found->started[i] = fmin(found->started[i], found[infection].started[i]);
+    results_add_interventions(ctx, model, found->started, job->results);
+}
+
+static void gather_reached(const Job *job, size_t task) {
+    const double *found = job->findings[task].reached;
+    if (!found) return;
+    size_t count = job->results->time_count * job->results->dimensions.strata;
+    size_t first = task / job->study->infections.count * count;
+    double *reached = job->results->data[REACHED] + first;
+    for (size_t i = 0; i < count; i++) reached[i] = larger(reached[i], found[i]);
+    if (job->file) store_fill(job->file->store, job->file->arrays[REACHED], first, reached, count);
 }
 
 // What needs every arm's results.
@@ -170,6 +182,7 @@ static bool run_all(Context *ctx, Job *job, RunLog *log) {
         results->r0[i] = starts->of[i]->equilibrium.r0;
         log->steppers |= job->courses[i].steppers;
         warn_of_cap(ctx, job, i);
+        gather_reached(job, i);
     }
     log->integrate_seconds *= 1 - ratio_or_zero(writing, seconds);
     for (size_t arm = 0; arm < job->arms.count; arm++) note_interventions(ctx, job, arm);

@@ -28,7 +28,7 @@ def test_the_hosts_handlers_threads_signals_and_locale_are_kept():
     ],
 )
 def test_the_threads_of_a_process_that_is_given_one_core(variables, flags, started):
-    sweep = {"samples": 20, "vary": {"beta": {"uniform": [0, 1]}}, "outputs": {"r0": {"measure": "r0"}}}
+    sweep = {"samples": 200, "vary": {"beta": {"uniform": [0, 1]}}, "outputs": {"r0": {"measure": "r0"}}}
     environment = {name: value for name, value in os.environ.items() if not name.startswith("OMP_")} | variables
     execute("strace", "-o", "trace.txt", "-e", "trace=clone,clone3", STIMIX, "sweep", scenario(sis(sweep=sweep)),
             *flags, env=environment, preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))

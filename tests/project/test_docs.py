@@ -83,4 +83,4 @@ def test_the_examples_in_the_help():
     commands = re.findall(r"^  (\w+) ", stimix("--help").stdout, re.M)
     script = "for i in 1 2 3; do stimix sweep scenarios/london_uncertainty.cfg --shard $i/3; done\n"
     script += "".join(stimix(command, "--help").stdout.split("Example:\n")[1] for command in commands)
-    assert len(commands) == 14 and "log_likelihood" in shell(script)
+    assert len(commands) == 15 and "log_likelihood" in shell(script)

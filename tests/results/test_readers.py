@@ -19,6 +19,8 @@ WIDER = sis(
     measures={"NAME": {"count": "I", "per": "N", "title": "Île"}, "time": {"count": "I"}},
     interventions={"late": {"parameter": "gamma", "set": 3, "when": "t > 2"}},
     economics={"costs": {"care": "I"}},
+    parameters={"unused": 1},
+    arms={"more": {"interventions": {"also": {"parameter": "beta", "multiply": 0.9, "coverage": 0.5}}}},
 )
 
 

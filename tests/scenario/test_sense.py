@@ -95,7 +95,7 @@ def test_a_slip_is_warned_of_and_stored(settings, cause):
     (warning,) = stimix("run", scenario(settings), "-o", "out.h5").stderr.splitlines()
     assert warning.startswith("scenario.cfg:") and ": warning: " in warning and cause in warning
     with h5py.File("out.h5") as file:
-        assert list(file.attrs["warnings"]) == [warning]
+        assert list(file.attrs["warnings"]) == [warning.split(": warning: ")[1]]
     strict = stimix("run", "scenario.cfg", "-o", "strict.h5", "--strict", status=2)
     assert cause in strict.stderr and strict.stdout == "" and not Path("strict.h5").exists()
 
