@@ -9,6 +9,7 @@ library_sources += files(
   'perron.c',
   'relax.c',
   'reproduction.c',
+  'saturation.c',
   'stability.c',
   'steady.c',
   'tangent.c',

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-// A cell that nobody enters or leaves has no one steady state. This trickle of its own people picks the nearest.
-static const double TRICKLE = 1e-14;
 // Fractions below this part of their compartment's largest are at first judged by absolute error.
 static const double NEGLIGIBLE = 1e-8;
 static const double NEGLIGIBLE_IN_COHORTS = 1e-5;

@@ -12,6 +12,14 @@
 #include "integrate/integrator.h"
 #include "steady/krylov.h"
 
+// A cell that nobody enters or leaves has no one steady state. This trickle of its own people picks the nearest.
+static const double TRICKLE = 1e-14;
+// Newton's method from a state nearby gives up after these many iterations, or these many that aim below 0.
+enum { NEARBY_ITERATIONS = 12, NEARBY_FALLS = 3 };
+static const double NEARBY_STEEPEST_FALL = 0.02;
+// It squares the error, so the state after a move this small is exact to rounding.
+static const double NEARBY_LAST_MOVE = 1e-6;
+
 typedef struct {
     Context *ctx;
     System *system;
