@@ -28,6 +28,18 @@ def stimix(*words, status=0, **options):
     return done
 
 
+def on_ranks(ranks, *words, launcher=()):
+    # Open MPI refuses root unless told, and leaks by design.
+    environment = os.environ | {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_btl": "self,vader",
+        "ASAN_OPTIONS": "detect_leaks=0",
+    }
+    command = ["mpirun", "--oversubscribe", "-n", ranks, *launcher, BUILD / "stimix-mpi", *words]
+    return subprocess.run([*map(str, command)], capture_output=True, text=True, env=environment, timeout=100)
+
+
 def rows(*words):
     return list(csv.DictReader(io.StringIO(stimix(*words, "--csv").stdout)))
 

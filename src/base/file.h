@@ -22,6 +22,8 @@ void file_note_input(Context *ctx, const char *path);
 bool file_check_output(Context *ctx, const char *path);
 // Refuses results of this size that would not fit in memory, or on the disk of `path` if that is not NULL.
 bool file_check_room(Context *ctx, const char *path, double bytes, Origin origin, const char *advice);
+// The same for the disk alone.
+bool file_check_disk(Context *ctx, const char *path, double bytes, const char *advice);
 // The file appears whole or not at all, and an earlier one stays until then.
 bool file_write(Context *ctx, const char *path, const void *bytes, size_t length);
 // The same, but it refuses to replace a file.

@@ -69,6 +69,10 @@ bool file_check_room(Context *ctx, const char *path, double bytes, Origin origin
     if (bytes * COPIES_IN_MEMORY > memory)
         return refuse(ctx, origin, "the results would take %.3g GB, too much for %.3g GB of memory; %s", bytes / 1e9,
                       memory / 1e9, advice);
+    return file_check_disk(ctx, path, bytes, advice);
+}
+
+bool file_check_disk(Context *ctx, const char *path, double bytes, const char *advice) {
     struct statvfs disk;
     if (!path || is_stream(path) || statvfs(folder_of(ctx, path), &disk) || !disk.f_blocks) return true;
     double free_bytes = (double)disk.f_bavail * (double)disk.f_frsize;

@@ -24,6 +24,11 @@ static void add_cell(Table *table, Cell cell) {
 void table_text(Table *table, const char *text) { add_cell(table, (Cell){text, 0}); }
 void table_number(Table *table, double number) { add_cell(table, (Cell){NULL, number + 0.0}); } // -0 becomes 0
 
+void table_figure(Table *table, const char *text) {
+    table->columns[table->cell_count % table->column_count].numeric = true;
+    table_text(table, text);
+}
+
 static void write_with_thousands(char *out, double number, int decimals) {
     char plain[NUMBER_BYTES];
     snprintf(plain, sizeof plain, "%.*f", decimals, fabs(number));

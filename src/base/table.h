@@ -53,6 +53,8 @@ void table_column(Table *table, const char *name, Show show);
 void table_columns(Table *table, const char *names);
 void table_text(Table *table, const char *text);
 void table_number(Table *table, double number);
+// A number that is already in words, which aligns as numbers do.
+void table_figure(Table *table, const char *text);
 void table_end(Table *table);
 
 // A line for people, left out of CSV. Control characters in it are made visible.

@@ -9,7 +9,7 @@ extern const Command *const COMMANDS[];
 extern const Command COMMAND_INIT;
 
 // Runs a command line, prints its messages and returns the exit status. A `silent` program prints nothing.
-int cli_main(int count, char **words, SweepRunner run_sweep, bool silent);
+int cli_main(int count, char **words, Runners runners, bool silent);
 // `command` is NULL for the list of commands.
 const char *help_text(Context *ctx, const Command *command);
 

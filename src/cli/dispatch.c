@@ -57,7 +57,7 @@ static const Command *find_command(Context *ctx, const char *name) {
 
 typedef struct {
     Names words;
-    SweepRunner run_sweep;
+    Runners runners;
 } Invocation;
 
 static bool dispatch(Context *ctx, void *argument) {
@@ -79,17 +79,17 @@ static bool dispatch(Context *ctx, void *argument) {
     if (help) return print(help_text(ctx, command));
     Arguments arguments = {
         .output = {.write = terminal_write, .interactive = terminal_is_interactive(), .colour = terminal_has_colour()},
-        .run_sweep = invocation->run_sweep,
+        .runners = invocation->runners,
         .host = &(Host){terminal_show_messages, terminal_show_timing}};
     return arguments_parse(ctx, command, (Names){words.of + 1, words.count - 1}, &arguments) &&
            command->run(ctx, &arguments) && context_check_strict(ctx);
 }
 
-int cli_main(int count, char **words, SweepRunner run_sweep, bool silent) {
+int cli_main(int count, char **words, Runners runners, bool silent) {
     Context ctx = {0};
     terminal_prepare(&ctx, silent);
     bool ok = context_guard(&ctx, dispatch,
-                            &(Invocation){{(const char **)words + 1, count > 0 ? (size_t)count - 1 : 0}, run_sweep});
+                            &(Invocation){{(const char **)words + 1, count > 0 ? (size_t)count - 1 : 0}, runners});
     ok &= terminal_finish(&ctx);
     int status = ctx.status != STATUS_OK ? (int)ctx.status : ok ? STATUS_OK : STATUS_FAILED;
     context_free(&ctx);

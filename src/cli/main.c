@@ -4,5 +4,5 @@
 int main(int count, char **words) {
     memory_tune_for_program();
     store_skip_exit_work();
-    return cli_main(count, words, sweep_run, false);
+    return cli_main(count, words, ON_THREADS, false);
 }

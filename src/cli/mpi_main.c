@@ -1,5 +1,5 @@
-// stimix-mpi: a sweep across MPI ranks. Rank 0 hands out blocks of draws as ranks come free, works on some itself in
-// between, and alone prints and writes.
+// stimix-mpi: a sweep or an ensemble across MPI ranks. Rank 0 hands out blocks of draws as ranks come free, works on
+// some itself in between, and alone prints and writes.
 #include "base/numbers.h"
 #include "cli/cli.h"
 
@@ -24,35 +24,38 @@ static bool all_ready(uint64_t identity) {
     return most[0] == mine[0] && most[1] == mine[1];
 }
 
-typedef struct {
-    Sweep *sweep;
-    SweepWorker *worker;
-    size_t block;
-    double *result; // a block's travels as its first row, whether each draw failed, and their values
+// A block's result travels as its first row and then its numbers.
+typedef struct Work {
+    void *job, *worker; // a sweep's or an ensemble's
+    size_t count, block;
+    size_t length; // numbers for each draw
+    // False only if memory ran out.
+    bool (*compute)(const struct Work *work, size_t first, size_t rows, double *numbers);
+    // On rank 0. False if there is no use in going on.
+    bool (*keep)(const struct Work *work, size_t first, size_t rows, const double *numbers);
+    double *result;
 } Work;
 
-static size_t rows_from(const Work *work, size_t first) { return sweep_block_rows(work->sweep, work->block, first); }
-static size_t result_length(const Work *work, size_t rows) { return 1 + rows * (1 + work->sweep->draws.outputs.count); }
+static size_t rows_from(const Work *work, size_t first) {
+    return work->count - first < work->block ? work->count - first : work->block;
+}
+static size_t result_length(const Work *work, size_t rows) { return 1 + rows * work->length; }
 
 static void work_on(const Work *work, size_t first) {
-    if (sweep_work(work->worker, first, rows_from(work, first))) return;
+    work->result[0] = (double)first;
+    if (work->compute(work, first, rows_from(work, first), work->result + 1)) return;
     fprintf(stderr, "stimix: error: rank %d ran out of memory\n", cluster.rank);
     MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
 }
 
 static void serve(const Work *work) {
-    const Draws *draws = &work->sweep->draws;
     for (;;) {
         long first = NO_MORE;
         MPI_Recv(&first, 1, MPI_LONG, 0, TAG, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
         if (first == NO_MORE) return;
-        size_t rows = rows_from(work, (size_t)first);
         work_on(work, (size_t)first);
-        work->result[0] = (double)first;
-        copy_numbers(work->result + 1, draws->failed + first, rows);
-        copy_numbers(work->result + 1 + rows, draws->values + (size_t)first * draws->outputs.count,
-                     rows * draws->outputs.count);
-        MPI_Send(work->result, (int)result_length(work, rows), MPI_DOUBLE, 0, TAG, MPI_COMM_WORLD);
+        MPI_Send(work->result, (int)result_length(work, rows_from(work, (size_t)first)), MPI_DOUBLE, 0, TAG,
+                 MPI_COMM_WORLD);
     }
 }
 
@@ -63,7 +66,7 @@ typedef struct {
 } Hand;
 
 static void hand_out(const Work *work, Hand *hands, int rank, size_t *next) {
-    if (*next == work->sweep->draws.count) return;
+    if (*next == work->count) return;
     Hand *hand = &hands[rank];
     // This place's last block has been answered, so its send is over. Nothing need wait for the request.
     long *row = &hand->rows[hand->dealt++ % BLOCKS_IN_HAND];
@@ -75,34 +78,30 @@ static void hand_out(const Work *work, Hand *hands, int rank, size_t *next) {
 } // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): it does not know MPI_Request_free
 
 static void lead(Context *ctx, const Work *work, Hand *hands) {
-    const Draws *draws = &work->sweep->draws;
-    size_t outputs = draws->outputs.count;
     size_t next = 0;
-    // A short sweep is dealt evenly, and leaves rank 0 its share.
+    // A short job is dealt evenly, and leaves rank 0 its share.
     for (size_t round = 0;
-         round < BLOCKS_IN_HAND && (!round || (round + 1) * (size_t)cluster.ranks * 2 * work->block <= draws->count);
+         round < BLOCKS_IN_HAND && (!round || (round + 1) * (size_t)cluster.ranks * 2 * work->block <= work->count);
          round++)
         for (int rank = 1; rank < cluster.ranks; rank++) hand_out(work, hands, rank, &next);
-    progress_begin(ctx, "sweeping", (double)draws->count);
-    for (size_t done = 0; done < draws->count;) {
-        size_t first = next;
+    progress_begin(ctx, "running", (double)work->count);
+    bool going = true;
+    for (size_t done = 0; done < (going ? work->count : next);) {
         int waiting = 0;
         MPI_Status status;
         // The first probe may only make MPI notice a message.
         for (int attempt = 0; attempt < 2 && !waiting; attempt++)
             MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &waiting, &status);
-        if (!waiting && next < draws->count) {
-            work_on(work, first);
-            next += rows_from(work, first);
+        if (going && !waiting && next < work->count) {
+            work_on(work, next);
+            next += rows_from(work, next);
         } else {
             MPI_Recv(work->result, (int)result_length(work, work->block), MPI_DOUBLE, MPI_ANY_SOURCE, TAG,
                      MPI_COMM_WORLD, &status);
-            hand_out(work, hands, status.MPI_SOURCE, &next);
-            first = (size_t)work->result[0];
-            size_t rows = rows_from(work, first);
-            copy_numbers(draws->failed + first, work->result + 1, rows);
-            copy_numbers(draws->values + first * outputs, work->result + 1 + rows, rows * outputs);
+            if (going) hand_out(work, hands, status.MPI_SOURCE, &next);
         }
+        size_t first = (size_t)work->result[0];
+        going &= work->keep(work, first, rows_from(work, first), work->result + 1);
         done += rows_from(work, first);
         progress_add(ctx, (double)rows_from(work, first));
     }
@@ -110,14 +109,14 @@ static void lead(Context *ctx, const Work *work, Hand *hands) {
 }
 
 // It is false on the other ranks, which have nothing more to do.
-static bool run_on_ranks(Context *ctx, Sweep *sweep) {
-    const Draws *draws = &sweep->draws;
-    Work work = {sweep, sweep_worker_new(ctx, sweep), sweep_block(sweep), NULL};
+static bool run_on_ranks(Context *ctx, Work work, const char *kind, const char *identity) {
     work.result = NEW(ctx, double, result_length(&work, work.block));
     Hand *hands = NEW(ctx, Hand, (size_t)cluster.ranks);
-    if (!all_ready(hash_bytes(draws->count, draws->identity, strlen(draws->identity)) | 1U))
-        return fail(ctx, "another rank could not read the same sweep; every node needs the scenario, its tables and "
-                         "the output folder");
+    if (!all_ready(hash_bytes(work.count, identity, strlen(identity)) | 1U))
+        return fail(ctx,
+                    "another rank could not read the same %s; every node needs the scenario, its tables and "
+                    "the output folder",
+                    kind);
     if (cluster.rank)
         serve(&work);
     else
@@ -125,13 +124,70 @@ static bool run_on_ranks(Context *ctx, Sweep *sweep) {
     return cluster.rank == 0;
 }
 
+// A sweep's numbers are whether each draw failed, and then their values.
+static bool compute_sweep(const Work *work, size_t first, size_t rows, double *numbers) {
+    const Draws *draws = &((Sweep *)work->job)->draws;
+    if (!sweep_work(work->worker, first, rows)) return false;
+    copy_numbers(numbers, draws->failed + first, rows);
+    copy_numbers(numbers + rows, draws->values + first * draws->outputs.count, rows * draws->outputs.count);
+    return true;
+}
+
+static bool keep_sweep(const Work *work, size_t first, size_t rows, const double *numbers) {
+    const Draws *draws = &((Sweep *)work->job)->draws;
+    copy_numbers(draws->failed + first, numbers, rows);
+    copy_numbers(draws->values + first * draws->outputs.count, numbers + rows, rows * draws->outputs.count);
+    return true;
+}
+
+static bool sweep_on_ranks(Context *ctx, Sweep *sweep) {
+    const Draws *draws = &sweep->draws;
+    Work work = {sweep,
+                 sweep_worker_new(ctx, sweep),
+                 draws->count,
+                 sweep_block(sweep),
+                 1 + draws->outputs.count,
+                 compute_sweep,
+                 keep_sweep,
+                 NULL};
+    return run_on_ranks(ctx, work, "sweep", draws->identity);
+}
+
+static bool compute_ensemble(const Work *work, size_t row, UNUSED size_t rows, double *record) {
+    return ensemble_work(work->worker, work->job, row, record);
+}
+
+static bool keep_ensemble(const Work *work, size_t row, UNUSED size_t rows, const double *record) {
+    return ensemble_keep(work->job, row, record);
+}
+
+static bool ensemble_on_ranks(Context *ctx, Ensemble *ensemble) {
+    Work work = {ensemble,
+                 context_child(ctx),
+                 ensemble->draws.count,
+                 1,
+                 ensemble->record_length,
+                 compute_ensemble,
+                 keep_ensemble,
+                 NULL};
+    return (cluster.rank || ensemble_begin(ctx, ensemble)) &&
+           run_on_ranks(ctx, work, "ensemble", ensemble->draws.identity);
+}
+
+static bool is_shared(int count, char **words) {
+    for (int i = 2; i < count; i++)
+        if (!strcmp(words[1], "run") && string_starts(words[i], "--draws")) return true;
+    return count > 1 && !strcmp(words[1], "sweep");
+}
+
 int main(int count, char **words) {
     MPI_Init(&count, &words);
     MPI_Comm_rank(MPI_COMM_WORLD, &cluster.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &cluster.ranks);
     // Any other command is rank 0's alone.
-    bool takes_part = cluster.rank == 0 || (count > 1 && !strcmp(words[1], "sweep"));
-    int status = takes_part ? cli_main(count, words, run_on_ranks, cluster.rank != 0) : STATUS_OK;
+    bool takes_part = cluster.rank == 0 || is_shared(count, words);
+    int status = takes_part ? cli_main(count, words, (Runners){sweep_on_ranks, ensemble_on_ranks}, cluster.rank != 0)
+                            : STATUS_OK;
     if (!cluster.met) all_ready(0);
     MPI_Finalize();
     return cluster.rank ? STATUS_OK : status;

@@ -29,6 +29,11 @@ const Option OPTIONS[OPTION_COUNT] = {
     [OPTION_TIMINGS] = {"timings", NULL, "print the seconds of each phase on standard error", ONCE},
     [OPTION_PROFILE] = {"profile", NULL, "add 95% profile-likelihood intervals", ONCE},
     [OPTION_RESULTS] = {"results", "FILE", "store the fit as HDF5, for 'stimix report'", ONCE},
+    [OPTION_DRAWS] = {"draws", "SOURCE", "run each draw of a posterior's or sweep's file, a CSV, or the word sweep",
+                      ONCE},
+    [OPTION_SAMPLES] = {"samples", "N", "thin the draws evenly to this many (default: 1000 at most)", ONCE},
+    [OPTION_KEEP] = {"keep", "all", "with --draws, also keep the datasets by compartment and by flow", ONCE},
+    [OPTION_EACH] = {"each", NULL, "print every draw of an ensemble, in place of medians and intervals", ONCE},
     [OPTION_SHARD] = {"shard", "I/N", "run only part I of N, counted from 1, for 'stimix merge'", ONCE},
     [OPTION_TEMPLATE] = {"template", "NAME", "the kind of scenario to start from", ONCE},
     [OPTION_CSV] = {"csv", NULL, "print tidy CSV, with fractions as fractions", ONCE},
@@ -45,7 +50,7 @@ static size_t find_option(Context *ctx, const Command *command, const char *flag
     if (!strcmp(flag, "--standardize")) flag = "--standardise";
     Names flags = {0};
     for (size_t i = 0; i < OPTION_COUNT; i++) {
-        if (!(command->options & 1U << i)) continue;
+        if (!(command->options & UINT64_C(1) << i)) continue;
         names_add(ctx, &flags, string_format(ctx, "--%s", OPTIONS[i].name));
         if (!strcmp(flags.of[flags.count - 1], flag)) return i;
     }

@@ -3,6 +3,7 @@
 #ifndef STIMIX_COMMANDS_COMMAND_H
 #define STIMIX_COMMANDS_COMMAND_H
 
+#include "inference/ensemble/ensemble.h"
 #include "inference/sweep/sweep.h"
 #include "study/starts.h"
 
@@ -27,6 +28,10 @@ typedef enum {
     OPTION_TIMINGS,
     OPTION_PROFILE,
     OPTION_RESULTS,
+    OPTION_DRAWS,
+    OPTION_SAMPLES,
+    OPTION_KEEP,
+    OPTION_EACH,
     OPTION_SHARD,
     OPTION_TEMPLATE,
     OPTION_CSV,
@@ -46,11 +51,15 @@ typedef struct {
 } Option;
 
 extern const Option OPTIONS[OPTION_COUNT];
-#define TAKES(option) (1U << OPTION_##option)
+#define TAKES(option) (UINT64_C(1) << OPTION_##option)
 #define READS_SCENARIO (TAKES(SET) | TAKES(ARM) | TAKES(PLUGIN) | TAKES(THREADS) | TAKES(STRICT))
 
-// Works through a sweep's draws. The MPI program has its own.
-typedef bool (*SweepRunner)(Context *ctx, Sweep *sweep);
+// What works through the draws. The MPI program has its own.
+typedef struct {
+    bool (*sweep)(Context *ctx, Sweep *sweep);
+    bool (*ensemble)(Context *ctx, Ensemble *ensemble);
+} Runners;
+#define ON_THREADS ((Runners){sweep_run, ensemble_run})
 
 // What a command shows as it goes: on the terminal, or nowhere.
 typedef struct {
@@ -62,7 +71,7 @@ typedef struct {
     Names operands;
     Names options[OPTION_COUNT]; // the values given; "" for a flag that takes none
     Output output;
-    SweepRunner run_sweep;
+    Runners runners;
     const Host *host;
     const Study *study; // the first operand, where the caller has loaded it; otherwise NULL
 } Arguments;
@@ -71,7 +80,7 @@ typedef struct {
     const char *name;
     const char *operands; // as in the usage line
     size_t least, most;   // operands
-    unsigned options;
+    uint64_t options;
     const char *summary, *details, *example;
     bool (*run)(Context *ctx, const Arguments *arguments);
 } Command;
@@ -92,6 +101,14 @@ const Study *load_study(Context *ctx, const Arguments *arguments);
 bool option_arm(Context *ctx, const Study *study, const Arguments *arguments, OptionId option, size_t *arm);
 // From --at.
 bool option_clock(Context *ctx, const Arguments *arguments, Clock *clock);
+// From --shard. Both are 0 without it.
+bool option_shard(Context *ctx, const Arguments *arguments, size_t *shard, size_t *shards);
+// From -o, or else after the scenario, with a name of its own for a shard.
+const char *option_results_path(Context *ctx, const Arguments *arguments, size_t shard, size_t shards);
+// `run --draws`, and `merge` for its shards. `report` may be NULL.
+bool run_ensemble(Context *ctx, const Arguments *arguments, const Study *study, ArmChoice arms, const char *path,
+                  const char *report);
+bool merge_ensemble(Context *ctx, const Arguments *arguments, const char *path);
 // A path as it must be typed in a shell.
 const char *shell_word(Context *ctx, const char *word);
 

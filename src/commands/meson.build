@@ -2,6 +2,7 @@ library_sources += files(
   'arguments.c',
   'check.c',
   'economics.c',
+  'ensemble.c',
   'estimate.c',
   'fit.c',
   'report.c',
@@ -9,6 +10,7 @@ library_sources += files(
   'sample.c',
   'steady.c',
   'summary.c',
+  'summary_ensemble.c',
   'sweep.c',
   'tables.c',
 )

@@ -7,10 +7,7 @@
 
 #include <math.h>
 
-enum { CURVE_WIDTH = 16 };
-
-// Heights run from 0 to `top`. A pipe gets ASCII.
-static const char *curve(Context *ctx, Output output, const double *values, size_t count, double top) {
+const char *summary_curve(Context *ctx, Output output, const double *values, size_t count, double top) {
     static const char *const blocks[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     static const char *const plain[] = {"_", ".", ":", "-", "=", "+", "*", "#"};
     Text text = text_new(ctx);
@@ -24,7 +21,7 @@ static const char *curve(Context *ctx, Output output, const double *values, size
     return text.chars;
 }
 
-static void heading(Context *ctx, Output output, const char *text) {
+void summary_heading(Context *ctx, Output output, const char *text) {
     bool bold = output.colour && !output.csv;
     if (bold) output.write("\033[1m", 4);
     output_note(ctx, output, "%s", text);
@@ -84,7 +81,8 @@ static void add_arms(Context *ctx, const Query *query, size_t infection, Table *
             table_number(table, compared ? *comparison.reduction : NAN);
             table_number(table, compared ? *comparison.averted : NAN);
         }
-        if (!table->output.csv) table_text(table, curve(ctx, table->output, incidence[arm], results->time_count, top));
+        if (!table->output.csv)
+            table_text(table, summary_curve(ctx, table->output, incidence[arm], results->time_count, top));
         for (size_t m = 0; table->output.csv && m < results->items[PER_NAMED].count; m++)
             table_number(table, results->owner[PER_NAMED][m] != infection
                                     ? NAN
@@ -110,7 +108,7 @@ static void write_named(Context *ctx, const Results *results, size_t named, Outp
         table_text(&table, results->arms.of[arm]);
         table_number(&table, courses[arm][last]);
         if (results->arms.count > 1) table_number(&table, reference != 0 ? 1 - courses[arm][last] / reference : NAN);
-        table_text(&table, curve(ctx, output, courses[arm], results->time_count, top));
+        table_text(&table, summary_curve(ctx, output, courses[arm], results->time_count, top));
     }
     table_end(&table);
 }
@@ -144,7 +142,7 @@ bool summary_write(Context *ctx, const Results *results, unsigned steppers, Outp
     Query query;
     if (!query_parse(ctx, results, (QueryText){.measure = "incidence"}, &query)) return false;
     double end = results->times[results->time_count - 1];
-    if (results->title[0]) heading(ctx, output, results->title);
+    if (results->title[0]) summary_heading(ctx, output, results->title);
     output_note(ctx, output, "%zu strat%s, time %.10g to %.10g. Solver: %s.", results->dimensions.strata,
                 results->dimensions.strata == 1 ? "um" : "a", results->times[0], end, describe_steppers(ctx, steppers));
     Table table = summary_table(ctx, results, output);

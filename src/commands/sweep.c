@@ -3,8 +3,12 @@
 #include "commands/command.h"
 
 #include <math.h>
+#include <string.h>
 
-static bool parse_shard(Context *ctx, const char *text, size_t *shard, size_t *shards) {
+bool option_shard(Context *ctx, const Arguments *arguments, size_t *shard, size_t *shards) {
+    const char *text = option_value(arguments, OPTION_SHARD, NULL);
+    *shard = *shards = 0;
+    if (!text) return true;
     Names parts = names_split(ctx, text, '/');
     double numbers[2] = {0, 0};
     bool ok = parts.count == 2;
@@ -16,6 +20,11 @@ static bool parse_shard(Context *ctx, const char *text, size_t *shard, size_t *s
     *shard = (size_t)numbers[0];
     *shards = (size_t)numbers[1];
     return true;
+}
+
+const char *option_results_path(Context *ctx, const Arguments *arguments, size_t shard, size_t shards) {
+    const char *ending = shards ? string_format(ctx, "_%zu_of_%zu.h5", shard, shards) : ".h5";
+    return option_value(arguments, OPTION_OUTPUT, path_with_ending(ctx, arguments->operands.of[0], ending));
 }
 
 static bool finish(Context *ctx, const Draws *draws, const char *path, Output output) {
@@ -30,16 +39,14 @@ static bool sweep(Context *ctx, const Arguments *arguments) {
     size_t shard = 0;
     size_t shards = 0;
     size_t arm = NONE;
-    if (given(arguments, OPTION_SHARD) && !parse_shard(ctx, option_value(arguments, OPTION_SHARD, ""), &shard, &shards))
-        return false;
+    if (!option_shard(ctx, arguments, &shard, &shards)) return false;
     const Study *study = load_study(ctx, arguments);
     if (!study || !option_arm(ctx, study, arguments, OPTION_ARM, &arm)) return false;
-    const char *ending = shards ? string_format(ctx, "_%zu_of_%zu.h5", shard, shards) : ".h5";
-    const char *path = option_value(arguments, OPTION_OUTPUT, path_with_ending(ctx, arguments->operands.of[0], ending));
+    const char *path = option_results_path(ctx, arguments, shard, shards);
     Sweep *work = sweep_read(ctx, study, arm);
     if (!work || (shards && !sweep_take_shard(ctx, work, shard, shards)) || !file_check_output(ctx, path)) return false;
     arguments->host->show_messages(ctx);
-    if (!arguments->run_sweep(ctx, work) || !sweep_report_failures(ctx, &work->draws, work)) return false;
+    if (!arguments->runners.sweep(ctx, work) || !sweep_report_failures(ctx, &work->draws, work)) return false;
     if (!shards) return finish(ctx, &work->draws, path, arguments->output);
     if (!sweep_write_results(ctx, &work->draws, NULL, path)) return false;
     output_note(ctx, arguments->output, "Wrote %s: shard %zu of %zu, with %zu draws. 'stimix merge' joins the shards.",
@@ -62,17 +69,23 @@ const Command COMMAND_SWEEP = {
 static bool merge(Context *ctx, const Arguments *arguments) {
     const char *path = option_value(arguments, OPTION_OUTPUT, NULL);
     if (!path) return refuse(ctx, NOWHERE, "'merge' needs the file to write, such as -o sweep.h5");
+    Store *first = store_open(ctx, arguments->operands.of[0]);
+    if (!first) return false;
+    bool is_ensemble = !strcmp(store_kind(first), "ensemble");
+    store_close(first);
+    if (is_ensemble) return merge_ensemble(ctx, arguments, path);
     Draws draws;
     return sweep_merge(ctx, arguments->operands, &draws) && sweep_report_failures(ctx, &draws, NULL) &&
            finish(ctx, &draws, path, arguments->output);
 }
 
-const Command COMMAND_MERGE = {"merge",
-                               "SHARD.h5...",
-                               1,
-                               NONE,
-                               TAKES(OUTPUT) | TAKES(CSV),
-                               "join the shards of a sweep",
-                               "Joins every shard of one sweep into the file that the whole sweep would have written.",
-                               "stimix merge london_uncertainty_*_of_3.h5 -o london_uncertainty.h5",
-                               merge};
+const Command COMMAND_MERGE = {
+    "merge",
+    "SHARD.h5...",
+    1,
+    NONE,
+    TAKES(OUTPUT) | TAKES(CSV),
+    "join the shards of a sweep or an ensemble",
+    "Joins every shard of one sweep or ensemble into the file that the whole would have written.",
+    "stimix merge london_uncertainty_*_of_3.h5 -o london_uncertainty.h5",
+    merge};

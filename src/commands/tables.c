@@ -6,12 +6,13 @@
 static bool read_query(Context *ctx, const Arguments *arguments, const char *measure, Query *query) {
     const Results *results = results_open(ctx, arguments->operands.of[0]);
     const Names *options = arguments->options;
-    return results && query_parse(ctx, results,
-                                  (QueryText){option_value(arguments, OPTION_MEASURE, measure), options[OPTION_BY],
-                                              options[OPTION_ARM], options[OPTION_TIME], options[OPTION_WHERE],
-                                              options[OPTION_INFECTION], given(arguments, OPTION_STANDARDISE),
-                                              option_value(arguments, OPTION_PERIOD, NULL)},
-                                  query);
+    return results &&
+           query_parse(ctx, results,
+                       (QueryText){option_value(arguments, OPTION_MEASURE, measure), options[OPTION_BY],
+                                   options[OPTION_ARM], options[OPTION_TIME], options[OPTION_WHERE],
+                                   options[OPTION_INFECTION], given(arguments, OPTION_STANDARDISE),
+                                   option_value(arguments, OPTION_PERIOD, NULL), given(arguments, OPTION_EACH)},
+                       query);
 }
 
 static bool table_of_draws(Context *ctx, const Arguments *arguments, Store *store) {
@@ -44,7 +45,7 @@ static bool compare(Context *ctx, const Arguments *arguments) {
 
 #define QUERY_OPTIONS                                                                                                  \
     (TAKES(MEASURE) | TAKES(BY) | TAKES(WHERE) | TAKES(TIME) | TAKES(PERIOD) | TAKES(INFECTION) | TAKES(STANDARDISE) | \
-     TAKES(ARM) | TAKES(STRICT) | TAKES(CSV))
+     TAKES(EACH) | TAKES(ARM) | TAKES(STRICT) | TAKES(CSV))
 
 const Command COMMAND_TABLE = {
     "table",
@@ -52,7 +53,7 @@ const Command COMMAND_TABLE = {
     1,
     1,
     QUERY_OPTIONS,
-    "any measure from the results of a run, or the draws of a posterior or a sweep",
+    "any measure from the results of a run or an ensemble, or the draws of a posterior or a sweep",
     "Prints a measure (prevalence by default) for each arm, infection and time, over all the dimensions not in --by.\n"
     "Of a posterior or a sweep it prints a row for each draw.",
     "stimix table london_faster_care.h5 --measure incidence --by sex,ethnicity --time 0,1",

@@ -1,5 +1,9 @@
 library_sources += files(
   'distribution.c',
+  'ensemble/merge.c',
+  'ensemble/plan.c',
+  'ensemble/source.c',
+  'ensemble/work.c',
   'fit/diagnose.c',
   'fit/fit.c',
   'fit/line.c',
@@ -30,6 +34,7 @@ library_sources += files(
   'sample/sample.c',
   'sample/scouts.c',
   'sample/warm_up.c',
+  'shards.c',
   'stored_draws.c',
   'sweep/design.c',
   'sweep/file.c',

@@ -3,7 +3,7 @@
 #ifndef STIMIX_QUERY_ECONOMICS_H
 #define STIMIX_QUERY_ECONOMICS_H
 
-#include "query/query.h"
+#include "query/intervals.h"
 #include "results/accounts.h"
 
 typedef struct {
@@ -27,23 +27,43 @@ void appraise(const Totals *totals, const size_t *compare_to, size_t arms, doubl
 typedef struct {
     Names arms, where, times;
     const char *willingness; // or NULL for the scenario's
+    bool each;
 } EconomicsText;
 
-// The answer for a run. The arrays have every arm, and the query says which to show.
+typedef struct {
+    double *lines; // [arm][line]
+    Totals *totals;
+    Appraisal *appraisals;
+} AppraisedDraw;
+
+// The answer for a run, or for an ensemble's means. The arrays have every arm, and the query says which to show.
 typedef struct {
     Query query;
     double horizon, willingness;
     double *lines; // [arm][line]
     Totals *totals;
     Appraisal *appraisals;
+    AppraisedDraw *draws; // those that worked; NULL for a run
+    size_t draw_count;
 } Appraised;
 
 // The results must have accounts.
 bool economics_find(Context *ctx, const Results *results, EconomicsText text, Appraised *found);
+
+// An arm's numbers that have limits in an ensemble.
+enum { COST, QALYS_LOST, EXTRA_COST, QALYS_GAINED, NET_BENEFIT, BREAK_EVEN_PRICE, AMOUNT_COUNT };
+// Fills one interval for each of those. `gaps` is as for query_intervals.
+void economics_intervals(Context *ctx, const Appraised *found, size_t arm, Interval *intervals, size_t *gaps);
+// Of one line in one arm, less the same line in the arm `less` unless that is NONE.
+Interval economics_line_interval(Context *ctx, const Appraised *found, size_t arm, size_t less, size_t line);
+// By arm: the share of draws in which it is the best buy at this willingness to pay. Arms that are alike share a draw.
+void economics_best(const Appraised *found, double willingness, double *shares);
+
 // Sentences that say what was added up, and how.
 const char *economics_basis(Context *ctx, const Appraised *found);
 // Money in whole units, unless it is small.
 const char *show_money(Context *ctx, double amount);
+const char *show_money_interval(Context *ctx, Interval amount);
 void economics_write_table(Context *ctx, const Appraised *found, Output output);
 void economics_write_lines(Context *ctx, const Appraised *found, Output output);
 

@@ -3,6 +3,7 @@ library_sources += files(
   'economics.c',
   'economics_table.c',
   'equilibrium_table.c',
+  'intervals.c',
   'mixing_table.c',
   'parts.c',
   'query.c',

@@ -177,6 +177,15 @@ bool query_parse(Context *ctx, const Results *results, QueryText text, Query *qu
     *query = (Query){.results = results,
                      .measure = named == NONE ? (MeasureId)found : results_named_id(results, named),
                      .name = names.of[found]};
+    if (results->lacks_parts && measure_has_parts(query->measure))
+        return refuse(ctx, NOWHERE,
+                      "this ensemble left out the datasets by compartment and by flow, so it has no '%s'; run it again "
+                      "with --keep all, or name a measure in the scenario's 'measures'",
+                      query->name);
+    if (text.each && !results->draws)
+        return refuse(ctx, NOWHERE,
+                      "--each prints every draw of an ensemble, and this is one run; see 'stimix run --draws'");
+    query->each = text.each;
     Selection selection = {0};
     for (size_t i = 0; i < text.where.count; i++)
         if (!parse_where(ctx, &results->dimensions, text.where.of[i], &selection)) return false;

@@ -13,6 +13,7 @@ typedef struct {
     Names infections; // each A or A+B
     bool standardise;
     const char *period; // in years, or NULL
+    bool each;          // every draw of an ensemble, in place of intervals
 } QueryText;
 
 // One infection, compartment, flow or named measure, or a sum of infections.
@@ -35,6 +36,7 @@ typedef struct {
     const char *name; // of the measure
     double period;    // 0 for the value at each time
     size_t *ends;     // with a period: for each chosen time, the output time that ends it
+    bool each;
 } Query;
 
 bool query_parse(Context *ctx, const Results *results, QueryText text, Query *query);

@@ -18,7 +18,7 @@ size_t accounts_find(const Accounts *accounts, const EconomicLine *line) {
 const double *accounts_slice(const Results *results, size_t arm, size_t line) {
     size_t block = arm * results->accounts->lines.count + line;
     size_t count = results->time_count * results->dimensions.strata;
-    return results->store ? store_block(results->store, ARRAY_NAME, 2, block, count)
+    return results->store ? results_stored_slice(results, ARRAY_NAME, arm, results->accounts->lines.count, line)
                           : results->accounts->data + block * count;
 }
 
@@ -30,9 +30,14 @@ void accounts_write_axis(const Accounts *accounts, Store *store) {
         store_note_numbers(store, AXIS_NAME, TERM_NAMES[term], &accounts->terms[term], 1);
 }
 
-StoreArray accounts_lay_out(Context *ctx, const char *outer, const char *inner, Store *store) {
-    return store_lay_out_array(store, ARRAY_NAME, string_format(ctx, "%s %s %s", outer, AXIS_NAME, inner), "1",
-                               "each line's discounted running total");
+Dataset accounts_dataset(Context *ctx, const Results *results) {
+    size_t slices = results->arms.count * results->accounts->lines.count;
+    return (Dataset){ARRAY_NAME,
+                     string_format(ctx, "arm %s %s", AXIS_NAME, results_inner_axes(ctx, results)),
+                     "1",
+                     "each line's discounted running total",
+                     slices * results->time_count * results->dimensions.strata,
+                     results->accounts->data};
 }
 
 Accounts *accounts_read(Context *ctx, Store *store) {

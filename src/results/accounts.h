@@ -21,8 +21,8 @@ size_t accounts_find(const Accounts *accounts, const EconomicLine *line);
 // As [time][stratum], and otherwise as results_slice.
 const double *accounts_slice(const Results *results, size_t arm, size_t line);
 void accounts_write_axis(const Accounts *accounts, Store *store);
-// `outer` and `inner` name the axes before the lines' and after it.
-StoreArray accounts_lay_out(Context *ctx, const char *outer, const char *inner, Store *store);
+// Its values are NULL unless they are in memory.
+Dataset accounts_dataset(Context *ctx, const Results *results);
 // NULL if the file has none.
 Accounts *accounts_read(Context *ctx, Store *store);
 

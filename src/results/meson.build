@@ -1,5 +1,7 @@
 library_sources += files(
   'accounts.c',
+  'draw_set.c',
+  'ensemble_file.c',
   'grouping.c',
   'measures.c',
   'named.c',

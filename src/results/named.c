@@ -1,24 +1,23 @@
 #include "results/named.h"
 
+#include "results/draw_set.h"
+
 // The file's other datasets and axes come first. A measure that shares a name with one is found only by its axis.
 static bool name_is_free(Context *ctx, const Results *results, const char *name) {
     return !string_starts(name, "stimix_") && names_find(dimensions_names(ctx, &results->dimensions), name) == NONE &&
-           names_find(names_split(ctx, "arm infection compartment flow time scenario", ' '), name) == NONE;
+           names_find(names_split(ctx, "arm infection compartment flow time scenario", ' '), name) == NONE &&
+           (!results->draws || !draw_set_takes_name(ctx, name));
 }
 
-static void write_values(Context *ctx, const Results *results, size_t named, const char *inner, Store *store) {
+static const double *values_of(Context *ctx, const Results *results, size_t named) {
     size_t count = results->time_count * results->dimensions.strata;
-    StoreArray array = store_lay_out_array(store, results->items[PER_NAMED].of[named],
-                                           string_format(ctx, "arm %s", inner), "1", results->titles.of[named]);
-    Mark mark = context_mark(ctx);
-    double *values = NEW(ctx, double, count);
+    double *values = NEW(ctx, double, (results->arms.count * count));
     for (size_t arm = 0; arm < results->arms.count; arm++) {
         const double *top = results_slice(results, NAMED_COUNT, arm, named);
         const double *bottom = results->has_per[named] != 0 ? results_slice(results, NAMED_PER, arm, named) : NULL;
-        for (size_t i = 0; i < count; i++) values[i] = bottom ? measure_ratio(top[i], bottom[i]) : top[i];
-        store_fill(store, array, arm * count, values, count);
+        for (size_t i = 0; i < count; i++) values[arm * count + i] = bottom ? measure_ratio(top[i], bottom[i]) : top[i];
     }
-    context_release(ctx, mark);
+    return values;
 }
 
 void named_write_axis(Context *ctx, const Results *results, Store *store) {
@@ -34,10 +33,15 @@ void named_write_axis(Context *ctx, const Results *results, Store *store) {
     store_note_numbers(store, axis, "has_per", results->has_per, names.count);
 }
 
-void named_write_values(Context *ctx, const Results *results, const char *inner, Store *store) {
+void named_add_datasets(Context *ctx, const Results *results, Datasets *sets) {
     Names names = results->items[PER_NAMED];
     for (size_t m = 0; m < names.count; m++)
-        if (name_is_free(ctx, results, names.of[m])) write_values(ctx, results, m, inner, store);
+        if (name_is_free(ctx, results, names.of[m]))
+            APPEND(ctx, sets->of, sets->count,
+                   (Dataset){names.of[m], string_format(ctx, "arm %s", results_inner_axes(ctx, results)), "1",
+                             results->titles.of[m],
+                             results->arms.count * results->time_count * results->dimensions.strata,
+                             results->data[NAMED_COUNT] ? values_of(ctx, results, m) : NULL});
 }
 
 void named_read(Context *ctx, Store *store, Results *results) {

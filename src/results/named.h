@@ -5,8 +5,8 @@
 #include "results/results.h"
 
 void named_write_axis(Context *ctx, const Results *results, Store *store);
-// Each one's value by stratum, under its own name. `inner` names the axes from the time on.
-void named_write_values(Context *ctx, const Results *results, const char *inner, Store *store);
+// Adds each one's value by stratum, under its own name. They have values if the results are in memory.
+void named_add_datasets(Context *ctx, const Results *results, Datasets *sets);
 // Reads the axis, if the file has it. The infections must have been read.
 void named_read(Context *ctx, Store *store, Results *results);
 

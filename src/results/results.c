@@ -3,6 +3,7 @@
 
 #include "base/numbers.h"
 #include "results/accounts.h"
+#include "results/draw_set.h"
 #include "results/named.h"
 #include "results/views.h"
 
@@ -31,8 +32,16 @@ bool results_find_owners(Context *ctx, Results *results) {
 bool results_hold(const Results *results, MeasureId measure) {
     if (measure == PERSON_YEARS) return results->open;
     if (measure == EXTRA_REACHED) return results->has_extra_reach;
+    if (results->lacks_parts && measure_has_parts(measure)) return false;
     size_t items = results_item_count(results, MEASURES[measure].per);
     return items && ((measure != NAMED_PER && measure != NAMED_PER_TOTAL) || largest_size(results->has_per, items) > 0);
+}
+
+const double *results_stored_slice(const Results *results, const char *name, size_t arm, size_t items, size_t item) {
+    size_t block = results->draw * results->arms.count + arm;
+    return store_block_rows(results->store, name, 1U + (items > 0) + (results->draws != NULL),
+                            items ? block * items + item : block, results->time_count * results->dimensions.strata,
+                            results->times_read);
 }
 
 const double *results_slice(const Results *results, MeasureId measure, size_t arm, size_t item) {
@@ -40,10 +49,11 @@ const double *results_slice(const Results *results, MeasureId measure, size_t ar
     size_t block = arm * results_item_count(results, per) + (per == PER_ARM ? 0 : item);
     size_t count = results->time_count * results->dimensions.strata;
     if (!results->store) return results->data[measure] + block * count;
-    return store_block(results->store, MEASURES[measure].name, per == PER_ARM ? 1 : 2, block, count);
+    return results_stored_slice(results, MEASURES[measure].name, arm, per == PER_ARM ? 0 : results->items[per].count,
+                                item);
 }
 
-static void write_axes(Context *ctx, const Results *results, Store *store) {
+void results_write_axes(Context *ctx, const Results *results, Store *store) {
     const Dimensions *dimensions = &results->dimensions;
     store_put_labels(store, "arm", results->arms, "arm");
     Names references = {0};
@@ -68,31 +78,51 @@ static void write_axes(Context *ctx, const Results *results, Store *store) {
             store_note_numbers(store, dimension->name, "standard_population", results->standard_population,
                                dimension->levels.count);
     }
+    named_write_axis(ctx, results, store);
+    if (results->accounts) accounts_write_axis(results->accounts, store);
 }
 
-static const char *inner_axes(Context *ctx, const Results *results) {
+const char *results_inner_axes(Context *ctx, const Results *results) {
     Text inner = text_new(ctx);
     text_add(&inner, "time");
     for (size_t d = 0; d < results->dimensions.count; d++) text_printf(&inner, " %s", results->dimensions.of[d].name);
     return inner.chars;
 }
 
+Dataset results_dataset(Context *ctx, const Results *results, MeasureId id) {
+    const Measure *measure = &MEASURES[id];
+    const char *outer = measure->per ? string_format(ctx, "arm %s", PER_NAMES[measure->per]) : "arm";
+    size_t slices = results->arms.count * results_item_count(results, measure->per);
+    return (Dataset){measure->name,
+                     string_format(ctx, "%s %s", outer, results_inner_axes(ctx, results)),
+                     measure->units,
+                     measure->long_name,
+                     slices * results->time_count * results->dimensions.strata,
+                     results->data[id]};
+}
+
+Datasets results_other_datasets(Context *ctx, const Results *results) {
+    Datasets sets = {0};
+    named_add_datasets(ctx, results, &sets);
+    APPEND(ctx, sets.of, sets.count,
+           (Dataset){"r0", "arm infection", "1", "basic reproduction number",
+                     results->arms.count * results->items[PER_INFECTION].count, results->r0});
+    views_add_datasets(ctx, results->views, results->arms.count, &sets);
+    return sets;
+}
+
+static StoreArray lay_out(Store *store, Dataset set) {
+    return store_lay_out_array(store, set.name, set.axes, set.units, set.long_name);
+}
+
 bool results_begin_file(Context *ctx, const Results *results, const char *path, ResultsFile *file) {
     Store *store = store_create(ctx, "run", results->title, results->scenario);
     *file = (ResultsFile){.path = path, .store = store};
     if (!store_begin_file(store, path)) return false;
-    write_axes(ctx, results, store);
-    named_write_axis(ctx, results, store);
-    const char *inner = inner_axes(ctx, results);
-    for (MeasureId id = 0; id < ARRAY_COUNT; id++) {
-        const Measure *measure = &MEASURES[id];
-        if (!results_hold(results, id)) continue;
-        const char *outer = measure->per ? string_format(ctx, "arm %s", PER_NAMES[measure->per]) : "arm";
-        file->arrays[id] = store_lay_out_array(store, measure->name, string_format(ctx, "%s %s", outer, inner),
-                                               measure->units, measure->long_name);
-    }
-    if (results->accounts) accounts_write_axis(results->accounts, store);
-    if (results->accounts) file->accounts = accounts_lay_out(ctx, "arm", inner, store);
+    results_write_axes(ctx, results, store);
+    for (MeasureId id = 0; id < ARRAY_COUNT; id++)
+        if (results_hold(results, id)) file->arrays[id] = lay_out(store, results_dataset(ctx, results, id));
+    if (results->accounts) file->accounts = lay_out(store, accounts_dataset(ctx, results));
     return true;
 }
 
@@ -106,9 +136,10 @@ bool results_finish_file(Context *ctx, const Results *results, const ResultsFile
     store_note_numbers(store, "time", "intervention_ends", results->intervention_ends, results->interventions.count);
     store_note_labels(store, "time", "triggers", results->triggers);
     store_note_numbers(store, "time", "trigger_times", results->trigger_times, results->triggers.count);
-    named_write_values(ctx, results, inner_axes(ctx, results), store);
-    store_put_array(store, "r0", "arm infection", results->r0, "1", "basic reproduction number");
-    views_write(ctx, results->views, store);
+    views_write_axes(ctx, results->views, store);
+    Datasets sets = results_other_datasets(ctx, results);
+    for (const Dataset *set = sets.of; set != PAST(sets.of, sets.count); set++)
+        store_put_array(store, set->name, set->axes, set->values, set->units, set->long_name);
     return store_finish(store, file->path);
 }
 
@@ -128,8 +159,9 @@ static void read_dimensions(Context *ctx, Store *store, Results *results) {
     Dimensions *dimensions = &results->dimensions;
     *dimensions = dimensions_none();
     Names axes = store_axes(store, "population");
-    store_expect(store, axes.count >= 2 && axes.count <= 2 + MAX_DIMENSIONS, "population");
-    for (size_t i = 2; i < axes.count && store_sound(store); i++) {
+    size_t first = results->draws ? 3 : 2;
+    store_expect(store, axes.count >= first && axes.count <= first + MAX_DIMENSIONS, "population");
+    for (size_t i = first; i < axes.count && store_sound(store); i++) {
         Names levels = store_labels(store, axes.of[i]);
         if (!store_expect(store, levels.count && levels.count <= MAX_STRATA / dimensions->strata, axes.of[i])) return;
         const double *edges = store_noted_numbers(store, axes.of[i], "edges", levels.count + 1);
@@ -199,7 +231,10 @@ const Results *results_read(Context *ctx, Store *store) {
     for (Per per = PER_INFECTION; per < PER_NAMED; per++) results->items[per] = store_labels(store, PER_NAMES[per]);
     store_expect(store, results_find_owners(ctx, results), "compartment");
     results->times = store_array(store, "time", &results->time_count);
-    results->r0 = store_array(store, "r0", &(size_t){results->arms.count * results->items[PER_INFECTION].count});
+    if (!strcmp(store_kind(store), "ensemble")) results->draws = draw_set_read(ctx, store);
+    results->lacks_parts = results->draws && !store_has(store, MEASURES[PEOPLE].name);
+    size_t runs = results->draws ? results->draws->count : 1;
+    results->r0 = store_array(store, "r0", &(size_t){runs * results->arms.count * results->items[PER_INFECTION].count});
     Names references = store_noted_labels(store, "arm", "compare_to");
     results->compare_to = NEW(ctx, size_t, results->arms.count);
     for (size_t a = 0; a < results->arms.count; a++) {
@@ -212,6 +247,7 @@ const Results *results_read(Context *ctx, Store *store) {
     results->has_extra_reach = store_has(store, MEASURES[EXTRA_REACHED].name);
     read_dimensions(ctx, store, results);
     read_history(store, results);
+    if (results->draws) draw_set_read_interventions(ctx, store, results);
     named_read(ctx, store, results);
     results->accounts = accounts_read(ctx, store);
     return store_sound(store) && is_consistent(results) ? results : NULL;
@@ -221,9 +257,10 @@ const Results *results_open(Context *ctx, const char *path) {
     Store *store = store_open(ctx, path);
     if (!store) return NULL;
     const char *kind = store_kind(store);
-    if (!strcmp(kind, "fit") || !strcmp(kind, "sweep")) {
+    if (!strcmp(kind, "fit") || !strcmp(kind, "sweep") || !strcmp(kind, "posterior")) {
         refuse(ctx, NOWHERE, "'%s' holds a %s, not a run; 'stimix report' shows it", path, kind);
         return NULL;
     }
-    return results_read(ctx, store);
+    const Results *results = results_read(ctx, store);
+    return results && (!results->draws || draw_set_check(ctx, results->draws, path)) ? results : NULL;
 }

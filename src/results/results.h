@@ -36,6 +36,11 @@ typedef struct {
     struct Accounts *accounts; // NULL without economics
     double *data[ARRAY_COUNT]; // [arm][item][time][stratum], if they are in memory
     Store *store;              // otherwise
+    bool lacks_parts;          // the arrays by compartment and by flow are left out
+    // An ensemble is read one draw at a time. Its `r0` has the draws first, and its interventions' times are medians.
+    struct DrawSet *draws; // NULL for a run
+    size_t draw;           // the row that is read
+    Rows times_read;       // a slice has zeros at other times
 } Results;
 
 static inline size_t results_item_count(const Results *results, Per per) {
@@ -48,6 +53,8 @@ static inline MeasureId results_named_id(const Results *results, size_t named) {
 bool results_hold(const Results *results, MeasureId measure);
 // As [time][stratum]. It may allocate. From a damaged file it is zeros, and ctx->errors rises.
 const double *results_slice(const Results *results, MeasureId measure, size_t arm, size_t item);
+// The same for any array in the file. `items` is 0 if it has no axis between the arm and the time.
+const double *results_stored_slice(const Results *results, const char *name, size_t arm, size_t items, size_t item);
 // Fills `owner` from the labels, for all but named measures. False if one names no infection.
 bool results_find_owners(Context *ctx, Results *results);
 // "S" from "gonorrhoea.S".
@@ -63,13 +70,21 @@ typedef struct {
     StoreArray accounts;
 } ResultsFile;
 
+// The axes of a run, but for those of the partnerships.
+void results_write_axes(Context *ctx, const Results *results, Store *store);
+// The names of the axes from the time on.
+const char *results_inner_axes(Context *ctx, const Results *results);
+// One of a run's arrays. Its values are NULL unless they are in memory.
+Dataset results_dataset(Context *ctx, const Results *results, MeasureId id);
+// Those that are known only when a run is over: the named measures' values, R0 and the partnerships.
+Datasets results_other_datasets(Context *ctx, const Results *results);
 // Lays the arrays out, for store_fill. False on error.
 bool results_begin_file(Context *ctx, const Results *results, const char *path, ResultsFile *file);
 // Adds all else, and gives the file its name.
 bool results_finish_file(Context *ctx, const Results *results, const ResultsFile *file);
 // Both at once, for results that are all in memory.
 bool results_write(Context *ctx, const Results *results, const char *path);
-// NULL on error.
+// Of a run or an ensemble. NULL on error.
 const Results *results_read(Context *ctx, Store *store);
 const Results *results_open(Context *ctx, const char *path);
 

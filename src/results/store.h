@@ -18,6 +18,17 @@ void store_put_coordinate(Store *store, const char *axis, const double *values, 
 void store_put_array(Store *store, const char *name, const char *axes, const double *values, const char *units,
                      const char *long_name);
 
+// An array with all that a file says of it.
+typedef struct {
+    const char *name, *axes, *units, *long_name;
+    size_t count;
+    const double *values;
+} Dataset;
+typedef struct {
+    Dataset *of;
+    size_t count;
+} Datasets;
+
 // From here on, arrays go straight to a draft of `path` and take no memory. Give store_save the same path. Releasing a
 // mark from before store_create abandons the draft. False on error.
 bool store_begin_file(Store *store, const char *path);
@@ -48,7 +59,7 @@ void store_skip_exit_work(void);
 
 // Refuses a file that is truncated, not ours, or from a newer release. NULL on error.
 Store *store_open(Context *ctx, const char *path);
-// "run", "fit", "posterior" or "sweep".
+// "run", "fit", "posterior", "sweep" or "ensemble".
 const char *store_kind(Store *store);
 bool store_has(Store *store, const char *name);
 // What is missing or has the wrong size refuses the file as damaged, and comes back as nothing or as zeros. So read
@@ -59,6 +70,13 @@ const char *store_text(Store *store, const char *name);
 double *store_array(Store *store, const char *name, size_t *count);
 // One block of `count` numbers, counting the blocks along the first `leading` axes.
 double *store_block(Store *store, const char *name, size_t leading, size_t block, size_t count);
+// The same, but only the rows of `rows` along the next axis are read. The others are zeros.
+typedef struct {
+    size_t first, count; // a count of 0 is all
+} Rows;
+double *store_block_rows(Store *store, const char *name, size_t leading, size_t block, size_t count, Rows rows);
+// One block along the first axis, which may hold NaN.
+void store_copy_block(Store *store, const char *name, size_t block, size_t count, double *values);
 // The names of an array's axes.
 Names store_axes(Store *store, const char *name);
 // An absent attribute gives "", no names or NULL.

@@ -1,4 +1,5 @@
 #include "base/file.h"
+#include "base/numbers.h"
 #include "results/store_private.h"
 
 #include <errno.h>
@@ -134,26 +135,46 @@ double store_noted_number(Store *store, const char *object, const char *name) {
     return store_expect(store, number, name) && number ? *number : 0;
 }
 
-double *store_block(Store *store, const char *name, size_t leading, size_t block, size_t count) {
-    double *values = NEW(store->ctx, double, count);
+// `rows` receives the part of `values` that was read, in numbers.
+static bool read_block(Store *store, const char *name, size_t leading, size_t block, size_t count, Rows *rows,
+                       double *values) {
     Mark mark = context_mark(store->ctx);
     Item item = open_item(store, NULL, name);
     hsize_t shape[H5S_MAX_RANK] = {0};
     hsize_t start[H5S_MAX_RANK] = {0};
-    bool ok = item.count && H5Sget_simple_extent_dims(item.space, shape, NULL) > (int)leading;
+    int rank = item.count ? H5Sget_simple_extent_dims(item.space, shape, NULL) : 0;
+    bool ok = rank > (int)leading;
     for (size_t axis = leading; ok && axis--;) {
         start[axis] = block % shape[axis];
         block /= shape[axis];
         shape[axis] = 1;
     }
+    size_t row = 1;
+    for (int axis = (int)leading + 1; axis < rank; axis++) row *= shape[axis];
+    if (!rows->count) rows->count = shape[leading];
+    ok = ok && !block && row * shape[leading] == count && rows->first + rows->count <= shape[leading];
+    start[leading] = rows->first;
+    shape[leading] = rows->count;
+    *rows = (Rows){rows->first * row, rows->count * row};
     // With the same shape in memory, HDF5 reads the block in one piece.
-    ok = ok && !block && H5Sselect_hyperslab(item.space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
-         H5Sget_select_npoints(item.space) == (hssize_t)count &&
-         H5Dread(item.id, H5T_NATIVE_DOUBLE,
-                 store_hold(store, H5Screate_simple(H5Sget_simple_extent_ndims(item.space), shape, NULL)), item.space,
-                 H5P_DEFAULT, values) >= 0;
-    for (size_t i = 0; ok && i < count; i++) ok = isfinite(values[i]);
-    store_expect(store, ok, name);
+    ok = ok && H5Sselect_hyperslab(item.space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
+         H5Dread(item.id, H5T_NATIVE_DOUBLE, store_hold(store, H5Screate_simple(rank, shape, NULL)), item.space,
+                 H5P_DEFAULT, values + rows->first) >= 0;
     context_release(store->ctx, mark);
+    return ok;
+}
+
+double *store_block_rows(Store *store, const char *name, size_t leading, size_t block, size_t count, Rows rows) {
+    double *values = NEW(store->ctx, double, count);
+    bool ok = read_block(store, name, leading, block, count, &rows, values);
+    store_expect(store, ok && isfinite(largest_size(values + rows.first, rows.count)), name);
     return values;
+}
+
+double *store_block(Store *store, const char *name, size_t leading, size_t block, size_t count) {
+    return store_block_rows(store, name, leading, block, count, (Rows){0});
+}
+
+void store_copy_block(Store *store, const char *name, size_t block, size_t count, double *values) {
+    store_expect(store, read_block(store, name, 1, block, count, &(Rows){0}, values), name);
 }

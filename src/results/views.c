@@ -46,6 +46,12 @@ static void list_types(Context *ctx, MixingViews *views, const Model *const *mod
         }
     if (plain) views->types = (Names){0};
     views->same_sex = NEW(ctx, double, (count * views->types.count));
+    for (size_t a = 0; !plain && a < count; a++)
+        for (size_t t = 0; t < models[arms[a]]->type_count; t++) {
+            const Model *model = models[arms[a]];
+            views->same_sex[a * views->types.count + names_find(views->types, type_label(model, t))] =
+                model->layout.sides == 2 && !model->types[t].across;
+        }
 }
 
 // `by` holds the view's dimensions from its second place on, so that sex can go before them.
@@ -101,7 +107,6 @@ bool views_record(Context *ctx, const MixingViews *views, size_t arm, Contacts *
     for (size_t t = 0; views->count && t < model->type_count; t++) {
         const Network *network = &contacts->networks[t];
         size_t slot = arm * views->types.count + names_find(views->types, type_label(model, t));
-        if (views->types.count) views->same_sex[slot] = model->layout.sides == 2 && !model->types[t].across;
         for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
             size_t cells = view->rows.count * view->columns.count;
             double *total = view->partnerships + arm * cells;
@@ -121,7 +126,7 @@ static const char *view_name(Context *ctx, const char *part, const char *dimensi
     return string_format(ctx, "stimix_%s%s%s", part, dimension[0] ? "_" : "", dimension);
 }
 
-void views_write(Context *ctx, const MixingViews *views, Store *store) {
+void views_write_axes(Context *ctx, const MixingViews *views, Store *store) {
     if (!views->mixes) store_note_text(store, "/", "mixing", "none");
     if (views->count && views->types.count) {
         store_put_labels(store, "stimix_type", views->types, "type of partnership");
@@ -129,21 +134,29 @@ void views_write(Context *ctx, const MixingViews *views, Store *store) {
                         "whether partners are of one's own sex");
     }
     for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
-        const char *choosers = view_name(ctx, "chooser", view->dimension);
-        const char *partners = view_name(ctx, "partner", view->dimension);
-        store_put_labels(store, choosers, view->choosers, "who chooses");
-        store_put_labels(store, partners, view->partners, "who is chosen");
-        store_put_array(store, view_name(ctx, "partnerships", view->dimension),
-                        string_format(ctx, "arm %s %s", choosers, partners), view->partnerships, "1/year",
-                        "partnerships formed a year, at the last time");
-        if (view->by_type)
-            store_put_array(store, view_name(ctx, "type_partnerships", view->dimension),
-                            string_format(ctx, "arm stimix_type %s %s", choosers, partners), view->by_type, "1/year",
-                            "partnerships of each type formed a year, at the last time");
+        store_put_labels(store, view_name(ctx, "chooser", view->dimension), view->choosers, "who chooses");
+        store_put_labels(store, view_name(ctx, "partner", view->dimension), view->partners, "who is chosen");
     }
 }
 
-const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms) {
+void views_add_datasets(Context *ctx, const MixingViews *views, size_t arms, Datasets *sets) {
+    for (const MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
+        const char *pair = string_format(ctx, "%s %s", view_name(ctx, "chooser", view->dimension),
+                                         view_name(ctx, "partner", view->dimension));
+        size_t count = arms * view->choosers.count * view->partners.count;
+        APPEND(ctx, sets->of, sets->count,
+               (Dataset){view_name(ctx, "partnerships", view->dimension), string_format(ctx, "arm %s", pair), "1/year",
+                         "partnerships formed a year, at the last time", count, view->partnerships});
+        if (views->types.count)
+            APPEND(ctx, sets->of, sets->count,
+                   (Dataset){view_name(ctx, "type_partnerships", view->dimension),
+                             string_format(ctx, "arm stimix_type %s", pair), "1/year",
+                             "partnerships of each type formed a year, at the last time", count * views->types.count,
+                             view->by_type});
+    }
+}
+
+MixingViews *views_read_axes(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms) {
     MixingViews *views = NEW(ctx, MixingViews, 1);
     views->mixes = strcmp(store_noted_text(store, "/", "mixing"), "none") != 0;
     if (store_has(store, "stimix_type")) {
@@ -152,16 +165,22 @@ const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dime
     }
     for (size_t d = 0; d <= dimensions->count; d++) {
         MixingView view = {.dimension = d < dimensions->count ? dimensions->of[d].name : ""};
-        const char *name = view_name(ctx, "partnerships", view.dimension);
-        if (!store_has(store, name)) continue;
+        if (!store_has(store, view_name(ctx, "partnerships", view.dimension))) continue;
         view.choosers = store_labels(store, view_name(ctx, "chooser", view.dimension));
         view.partners = store_labels(store, view_name(ctx, "partner", view.dimension));
-        size_t count = arms * view.choosers.count * view.partners.count;
-        view.partnerships = store_array(store, name, &(size_t){count});
-        if (views->types.count)
-            view.by_type = store_array(store, view_name(ctx, "type_partnerships", view.dimension),
-                                       &(size_t){count * views->types.count});
         APPEND(ctx, views->of, views->count, view);
+    }
+    return views;
+}
+
+const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms) {
+    MixingViews *views = views_read_axes(ctx, store, dimensions, arms);
+    for (MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
+        size_t count = arms * view->choosers.count * view->partners.count;
+        view->partnerships = store_array(store, view_name(ctx, "partnerships", view->dimension), &(size_t){count});
+        if (views->types.count)
+            view->by_type = store_array(store, view_name(ctx, "type_partnerships", view->dimension),
+                                        &(size_t){count * views->types.count});
     }
     return store_sound(store) ? views : NULL;
 }

@@ -28,7 +28,10 @@ typedef struct MixingViews {
 MixingViews *views_new(Context *ctx, const Model *const *models, const size_t *arms, size_t count);
 // Fills one arm's part, from contacts whose instance is at the last time.
 bool views_record(Context *ctx, const MixingViews *views, size_t arm, Contacts *contacts);
-void views_write(Context *ctx, const MixingViews *views, Store *store);
+void views_write_axes(Context *ctx, const MixingViews *views, Store *store);
+void views_add_datasets(Context *ctx, const MixingViews *views, size_t arms, Datasets *sets);
+// The views without their partnerships.
+MixingViews *views_read_axes(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms);
 // NULL if the file is damaged.
 const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms);
 

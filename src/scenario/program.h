@@ -74,8 +74,9 @@ typedef struct {
     const Dimensions *dimensions;
     Step *steps;
     size_t count;
-    Nodes timed;      // the steps that change with the clock and not with the state
-    double beginning; // of the run: the time while the clock is off
+    Nodes timed;             // the steps that change with the clock and not with the state
+    double beginning;        // of the run: the time while the clock is off
+    const double *overrides; // that all its values start with, by node; NULL for none
 } Program;
 
 // The entry of an array over `from` that stands for entry `index` of an array over `to`, which has all those axes.

@@ -158,7 +158,7 @@ Values *values_new(Context *ctx, const Program *program) {
     for (size_t node = 0; node < program->count; node++) {
         const Step *step = &program->steps[node];
         values->of[node] = step->op == OP_CONSTANT ? step->numbers : NEW(ctx, double, step->size);
-        values->overrides[node] = NAN;
+        values->overrides[node] = program->overrides ? program->overrides[node] : NAN;
         values->changed[node] = 1;
         if (step->op != OP_CONSTANT && step->size > largest) largest = step->size;
     }

@@ -44,6 +44,8 @@ typedef struct {
 bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Origin origin);
 // Warns of varied parameters that no probe depends on.
 void experiment_warn_idle(Context *ctx, const Experiment *experiment, Origin origin);
+// The study with these values in place of its own. Nothing is compiled again.
+const Study *experiment_study_at(Context *ctx, const Experiment *experiment, const double *values);
 // Such as "beta = 0.5, duration = 2".
 const char *experiment_describe(Context *ctx, const Experiment *experiment, const double *values);
 // From a group's `measure`, `arm` and `infection`. The probe is at the starting equilibrium, and has no strata yet.

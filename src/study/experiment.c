@@ -62,6 +62,24 @@ bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Ori
     return true;
 }
 
+const Study *experiment_study_at(Context *ctx, const Experiment *experiment, const double *values) {
+    Study *study = context_copy(ctx, experiment->study, 1, sizeof *study);
+    study->models = NEW(ctx, const Model *, study->arms);
+    for (size_t arm = 0; arm < study->arms; arm++) {
+        Model *model = context_copy(ctx, experiment->study->models[arm], 1, sizeof *model);
+        Program *program = context_copy(ctx, model->program, 1, sizeof *program);
+        double *overrides = NEW(ctx, double, program->count);
+        for (size_t node = 0; node < program->count; node++) overrides[node] = NAN;
+        for (size_t v = 0; v < experiment->varied_names.count; v++)
+            if (experiment->varied[v].nodes[arm] != NODE_BROKEN)
+                overrides[experiment->varied[v].nodes[arm]] = values[v];
+        program->overrides = overrides;
+        model->program = program;
+        study->models[arm] = model;
+    }
+    return study;
+}
+
 const char *experiment_describe(Context *ctx, const Experiment *experiment, const double *values) {
     Text text = text_new(ctx);
     for (size_t v = 0; v < experiment->varied_names.count; v++)

@@ -190,9 +190,14 @@ static bool run_all(Context *ctx, Job *job, RunLog *log) {
     return true;
 }
 
+bool run_study_into(Context *ctx, const Study *study, ArmChoice arms, Results *results, RunLog *log) {
+    return run_all(ctx, &(Job){.study = study, .arms = arms, .results = results}, log);
+}
+
 const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log) {
-    Job job = {.study = study, .arms = arms, .results = NEW(ctx, Results, 1)};
-    return results_describe(ctx, study, arms, job.results) && run_all(ctx, &job, log) ? job.results : NULL;
+    Results *results = NEW(ctx, Results, 1);
+    return results_describe(ctx, study, arms, results) && run_study_into(ctx, study, arms, results, log) ? results
+                                                                                                         : NULL;
 }
 
 const Results *run_study_to_file(Context *ctx, const Study *study, ArmChoice arms, const char *path, RunLog *log) {

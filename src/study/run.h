@@ -16,6 +16,8 @@ double run_bytes(const Study *study, size_t arms);
 bool run_check(Context *ctx, const Study *study, ArmChoice arms, const char *path);
 // NULL on error.
 const Results *run_study(Context *ctx, const Study *study, ArmChoice arms, RunLog *log);
+// The same, into results that are already described.
+bool run_study_into(Context *ctx, const Study *study, ArmChoice arms, Results *results, RunLog *log);
 // The same, written to `path` as it goes. The arrays by compartment and by flow are then in the file alone.
 const Results *run_study_to_file(Context *ctx, const Study *study, ArmChoice arms, const char *path, RunLog *log);
 

@@ -28,9 +28,9 @@ def limited(which, amount):
     return lambda: resource.setrlimit(which, (amount, amount))
 
 
-def injected(fault):
+def injected(fault, *flags):
     """Runs with strace making one system call fail, or sending a signal at it."""
-    command = ["strace", "-y", "-o", "trace.txt", "-e", f"inject={fault}", STIMIX, *RUN]
+    command = ["strace", "-y", "-o", "trace.txt", "-e", f"inject={fault}", STIMIX, *RUN, *flags]
     # A shell makes its background jobs ignore SIGINT, and their children inherit that.
     return subprocess.run(command, capture_output=True, text=True, env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"},
                           preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
@@ -51,6 +51,15 @@ def test_a_full_disk_that_shows_late(fault):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_in_the_middle_of_the_write(name):
     assert injected(f"fsync:signal={name}").returncode == -signal.Signals[name]
+    assert_untouched()
+
+
+@pytest.mark.parametrize(("fault", "status"), [("error=ENOSPC", 1), ("signal=SIGKILL", -9), ("signal=SIGINT", -2)])
+def test_a_full_disk_or_a_kill_in_the_middle_of_an_ensemble(fault, status):
+    write("draws.csv", "contact_scale\n" + "2.2\n" * 100)
+    done = injected(f"pwrite64:{fault}:when=300+", "--draws", "draws.csv", "--threads", "1")
+    assert done.returncode == status and (status < 0 or "No space left" in done.stderr)
+    assert Path("trace.txt").read_text().count("pwrite64(") < 500  # the work stopped there
     assert_untouched()
 
 

@@ -17,6 +17,6 @@ static bool try_source(UNUSED Context *ctx, const Source *source) {
     save("scenario.cfg", source->text, split ? (size_t)(split - source->text) : source->length);
     save("table.csv", table, strlen(table));
     char *words[] = {"stimix", "check", "scenario.cfg", "--threads", "1"};
-    cli_main((int)COUNT_OF(words), words, sweep_run, true);
+    cli_main((int)COUNT_OF(words), words, ON_THREADS, true);
     return true;
 }

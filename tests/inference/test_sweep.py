@@ -1,10 +1,10 @@
-import os
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import BUILD, SCENARIOS, STIMIX, column, load, merged, refusal, rows, scenario, sis, stimix, write
+from harness import (BUILD, SCENARIOS, STIMIX, column, load, merged, on_ranks, refusal, rows, scenario, sis, stimix,
+                     write)
 from scipy import stats
 
 LONDON = [SCENARIOS / "london_uncertainty.cfg", "--set", "sweep.samples=50"]
@@ -91,18 +91,6 @@ def test_the_population_can_be_varied():
     )
     file = sweep(settings)
     assert file["outputs"][:, 0] == pytest.approx(4 / (1.9 + file["inputs"][:, 0]))
-
-
-def on_ranks(ranks, *words, launcher=()):
-    # Open MPI refuses root unless told, and leaks by design.
-    environment = os.environ | {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_btl": "self,vader",
-        "ASAN_OPTIONS": "detect_leaks=0",
-    }
-    command = ["mpirun", "--oversubscribe", "-n", ranks, *launcher, BUILD / "stimix-mpi", *words]
-    return subprocess.run([*map(str, command)], capture_output=True, text=True, env=environment, timeout=100)
 
 
 def test_the_same_bytes_from_threads_ranks_and_shards():

@@ -72,7 +72,7 @@ static bool draw_grid(Context *ctx, const Setting *vary, Draws *draws) {
     return true;
 }
 
-static Names all_parameters(Context *ctx, const Study *study) {
+Names study_parameters(Context *ctx, const Study *study) {
     Names names = {0};
     for (size_t a = 0; a < study->arms; a++)
         for (size_t p = 0; p < study->models[a]->parameter_names.count; p++)
@@ -82,11 +82,9 @@ static Names all_parameters(Context *ctx, const Study *study) {
 }
 
 // The parameters keep the scenario's order, so that the order of the columns does not matter.
-static bool draw_table(Context *ctx, const Setting *group, Sweep *sweep) {
+bool sweep_draw_table(Context *ctx, const Csv *csv, Sweep *sweep) {
     Draws *draws = &sweep->draws;
-    Names known = all_parameters(ctx, sweep->experiment.study);
-    const Csv *csv = csv_of_group(ctx, group, known);
-    if (!csv) return false;
+    Names known = study_parameters(ctx, sweep->experiment.study);
     size_t *column_of = NEW(ctx, size_t, known.count); // counted from 1
     for (size_t column = 0; column < csv->columns.count; column++) {
         const char *name = csv->columns.of[column];
@@ -128,7 +126,10 @@ bool sweep_draw_inputs(Context *ctx, const Setting *group, Sweep *sweep) {
     size_t method = setting_choice(ctx, setting_get(group, "method"), (Names){methods, 3}, "sweep method", LHS);
     if (method == NONE) return false;
     warn_unused(ctx, group, unused[method], methods[method]);
-    if (method == TABLE) return draw_table(ctx, group, sweep);
+    if (method == TABLE) {
+        const Csv *csv = csv_of_group(ctx, group, study_parameters(ctx, sweep->experiment.study));
+        return csv && sweep_draw_table(ctx, csv, sweep);
+    }
     const Setting *vary = setting_require_some(ctx, group, "vary", "{ beta = { uniform = [0.4, 0.7]; }; }");
     bool ok = vary;
     for (size_t v = 0; vary && v < vary->count; v++) {

@@ -2,8 +2,9 @@
 #ifndef STIMIX_ANALYSIS_SWEEP_H
 #define STIMIX_ANALYSIS_SWEEP_H
 
+#include "base/sheet.h"
 #include "base/statistics.h"
-#include "results/store.h"
+#include "results/draw_set.h"
 #include "study/evaluator.h"
 
 // Draws with their outputs, as a sweep's file holds them.
@@ -27,7 +28,7 @@ typedef struct {
 
 // Counted from 1, in the whole sweep.
 static inline size_t draw_number(const Draws *draws, size_t row) {
-    return draws->shards ? draws->shard + row * draws->shards : row + 1;
+    return number_in_whole(draws->shard, draws->shards, row);
 }
 
 typedef struct {
@@ -42,6 +43,10 @@ typedef struct {
 // From the scenario's `sweep`, with all its inputs drawn. `arm` may be NONE. NULL on error.
 Sweep *sweep_read(Context *ctx, const Study *study, size_t arm);
 bool sweep_draw_inputs(Context *ctx, const Setting *group, Sweep *sweep);
+// The same from a table with a column for each parameter. Columns with no name are passed over.
+bool sweep_draw_table(Context *ctx, const Csv *csv, Sweep *sweep);
+// Of every arm.
+Names study_parameters(Context *ctx, const Study *study);
 // Keeps one shard's draws.
 bool sweep_take_shard(Context *ctx, Sweep *sweep, size_t shard, size_t shards);
 
