@@ -97,10 +97,16 @@ Interval trigger_interval(Context *ctx, const Results *results, size_t trigger, 
     return central_interval(ctx, draws->trigger_times + trigger, draws->count, results->triggers.count);
 }
 
+// Three numbers side by side have no room for six digits each.
+static const char *show_briefly(Context *ctx, double number, Show show) {
+    return show == SHOW_NUMBER && fabs(number) < 100 ? string_format(ctx, "%.4g", number + 0.0)
+                                                     : show_number(ctx, number + 0.0, show);
+}
+
 const char *show_interval(Context *ctx, Interval interval, Show show) {
     if (isnan(interval.median)) return "";
-    return string_format(ctx, "%s (%s to %s)", show_number(ctx, interval.median + 0.0, show),
-                         show_number(ctx, interval.lower + 0.0, show), show_number(ctx, interval.upper + 0.0, show));
+    return string_format(ctx, "%s (%s to %s)", show_briefly(ctx, interval.median, show),
+                         show_briefly(ctx, interval.lower, show), show_briefly(ctx, interval.upper, show));
 }
 
 void table_interval(Table *table, Interval interval) {

@@ -38,6 +38,7 @@ typedef struct {
     Names varied_names;
     Probe *probes;
     size_t probe_count;
+    bool runs_chosen_arms; // so it warns by itself of those that keep their own values
 } Experiment;
 
 // Refuses a name that is not a parameter, or not a plain number.

@@ -52,7 +52,7 @@ bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Ori
         if (there == NONE || !model->arm->extends[experiment->arm]) continue;
         if (model->parameters[there].setting == parameter->setting)
             varied.nodes[a] = model->parameters[there].own;
-        else
+        else if (!experiment->runs_chosen_arms)
             (fit_ignores_arm(model, name, origin) ? inform : warn)(
                 ctx, origin, "the arm '%s' sets '%s' itself, so it is not varied there", model->arm->name, name);
     }

@@ -163,6 +163,13 @@ def test_a_failed_draw_is_named_and_left_out_of_every_arm():
     assert Path("out.h5").read_bytes() == before
 
 
+def test_an_arm_that_keeps_its_own_value_is_named_only_if_it_is_run():
+    settings = sis(arms={"own": {"parameters": {"beta": 1}}, "other": {"parameters": {"gamma": 1}}})
+    assert "the arm 'own' sets 'beta' itself" in ensemble(settings, {"beta": [0.5, 0.75]}).stderr
+    assert load("out.h5")["r0"][:, :2, 0] == pytest.approx(np.array([[2, 4], [3, 4]]))
+    assert not ensemble(settings, {"beta": [0.5, 0.75]}, "--arm", "other").stderr
+
+
 def test_a_ratio_that_only_some_draws_have_is_warned_of():
     ensemble(sis(arms={"a": {"parameters": {"gamma": 2.5}}}), {"beta": [0.1, 0.5]})
     assert "nothing to divide by in some draws" in stimix("compare", "out.h5", "--time", 1).stderr

@@ -47,9 +47,14 @@ static void warn_of_reach(Context *ctx, const Experiment *experiment, ArmChoice 
         for (const Use *use = model->uses; use != PAST(model->uses, model->use_count); use++)
             reached[use->node] |= use->role != ROLE_IDLE && use->role != ROLE_OUTPUT;
         program_mark_inputs(model->program, reached);
-        for (size_t v = 0; v < experiment->varied_names.count; v++)
-            matters[v] |=
-                experiment->varied[v].nodes[*arm] != NODE_BROKEN && reached[experiment->varied[v].nodes[*arm]];
+        for (size_t v = 0; v < experiment->varied_names.count; v++) {
+            const Varied *varied = &experiment->varied[v];
+            if (varied->nodes[*arm] != NODE_BROKEN)
+                matters[v] |= reached[varied->nodes[*arm]];
+            else if (model->arm->extends[experiment->arm] && names_find(model->parameter_names, varied->name) != NONE)
+                warn(ctx, model->arm->origin, "the arm '%s' sets '%s' itself, so it keeps that value in every draw",
+                     model->arm->name, varied->name);
+        }
         if (!model->arm->extends[experiment->arm]) names_add(ctx, &unvaried, model->arm->name);
     }
     for (size_t v = 0; v < experiment->varied_names.count; v++)

@@ -34,7 +34,7 @@ bool draw_source_of_table(Context *ctx, const Study *study, const Csv *csv, Draw
                           "the column '%s' names no parameter; did you mean '%s'? If not, take the column out", name,
                           meant);
     }
-    Sweep sweep = {.experiment.study = study};
+    Sweep sweep = {.experiment = {study, .runs_chosen_arms = true}};
     if (!sweep_draw_table(ctx, &trimmed, &sweep)) return false;
     *source = source_of(&sweep);
     return source->count || refuse(ctx, csv_header_origin(csv), "there are no draws; give a row for each");
@@ -74,7 +74,8 @@ static bool source_of_file(Context *ctx, const Study *study, const char *path, D
                       "the draws in '%s' are of the arm '%s', which this scenario lacks; to use them in every arm, "
                       "save them with 'stimix table --csv' and give --draws that file",
                       path, stored.arm);
-    *source = (DrawSource){{.study = study, .arm = arm}, stored.count, stored.inputs, stored.numbers, stored.converged};
+    *source = (DrawSource){
+        {study, arm, .runs_chosen_arms = true}, stored.count, stored.inputs, stored.numbers, stored.converged};
     Names known = study_parameters(ctx, study);
     bool ok = true;
     for (size_t v = 0; v < stored.parameters.count; v++) {
@@ -104,7 +105,7 @@ bool draw_source_read(Context *ctx, const Study *study, const char *name, DrawSo
     if (!strcmp(name, "sweep")) {
         const Setting *group =
             setting_require(ctx, study->scenario->root, "sweep", "{ samples = 1000; vary = { ... }; }");
-        Sweep sweep = {.experiment.study = study};
+        Sweep sweep = {.experiment = {study, .runs_chosen_arms = true}};
         if (!group || !sweep_draw_inputs(ctx, group, &sweep)) return false;
         *source = source_of(&sweep);
         return true;
