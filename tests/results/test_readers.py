@@ -103,6 +103,21 @@ def test_the_page_gives_the_whole_layout_and_no_more(title):
     assert attributes - HDF5_OWN == expected
 
 
+def test_the_page_gives_what_an_ensemble_adds_to_a_run():
+    title = "## An ensemble"
+    source = scenario(WIDER | {"interventions": {"late": {"parameter": "gamma", "set": 3, "when": "t > 20 * beta"}}})
+    stimix("run", source, "--set", "beta=0.3", "-o", "run.h5")
+    draws = write("draws.csv", "beta\n0.9\n0.3\n")
+    stimix("run", source, "--draws", draws, "--keep", "all", "--shard", "1/1", "-o", "all.h5")
+    with h5py.File("run.h5") as run, h5py.File("all.h5") as file, xarray.open_dataset("all.h5") as opened:
+        expected = {name: ["draw", *axes] for name, axes in axes_in(run).items()}
+        expected |= {name: row[0].split(", ") for name, row in documented(title, "dataset").items()}
+        assert axes_in(file) == expected == {name: list(item.dims) for name, item in opened.items() if item.dims}
+        assert set(file) - set(run) - set(expected) == set(documented(title, "axis"))
+        old, new = ({name for item in (each, *each.values()) for name in item.attrs} for each in (run, file))
+        assert new - old - {"warnings"} == set(documented(title, "attribute"))
+
+
 R_LISTING = """
 for (path in commandArgs(TRUE)) for (item in ncdf4::nc_open(path)$var) for (axis in rev(item$dim))
   writeLines(paste(c(path, item$name, axis$name, axis$vals), collapse = "|"), useBytes = TRUE)

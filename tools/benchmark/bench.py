@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from census import census
+from ensemble import ensemble
 from measure import medians, milliseconds, once, peak_megabytes, run, show, side_by_side
 from peers import METHODS, ROOT, STIMIX, Peer, compile_peer, london_peer, long_peer, stiff_peer, table, time_peer
 
@@ -144,7 +145,7 @@ def sizes() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (peers, growth, census, cores, sizes)}
+    parts = {part.__name__: part for part in (peers, growth, census, cores, sizes, ensemble)}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(f"the parts are {', '.join(parts)}")
     with tempfile.TemporaryDirectory() as folder:
