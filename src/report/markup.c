@@ -63,11 +63,46 @@ void json_add_numbers(Text *out, const double *numbers, size_t count) {
     text_add(out, "]");
 }
 
+static const char *with_decimals(Context *ctx, double number, int decimals, bool commas) {
+    const char *digits = commas && fabs(number) >= 1000 ? show_number(ctx, round(fabs(number)), SHOW_PEOPLE)
+                                                        : string_format(ctx, "%.*f", decimals, fabs(number));
+    return string_format(ctx, "%s%s", number < 0 && strpbrk(digits, "123456789") ? "−" : "", digits);
+}
+
+// Three significant digits, and four from 1,000 on.
+static const char *rounded(Context *ctx, double number, bool commas) {
+    double size = fabs(number);
+    if (size == 0) return "0";
+    if (size < 1e-4 || size >= 1e15) return string_format(ctx, "%s%.2e", number < 0 ? "−" : "", size);
+    int power = (int)floor(log10(size * 1.0005));
+    double unit = pow(10, power - (power < 3 ? 2 : 3));
+    return with_decimals(ctx, round(number / unit) * unit, power < 2 ? 2 - power : 0, commas || power > 3);
+}
+
 const char *readable(Context *ctx, double number, Show show) {
+    double size = fabs(number);
     if (isnan(number)) return "–";
     if (isinf(number)) return number > 0 ? "∞" : "−∞";
-    const char *shown = show_number(ctx, number + 0.0, show);
-    return shown[0] == '-' ? string_format(ctx, "−%s", shown + 1) : shown;
+    switch (show) {
+    case SHOW_EXACT: return string_format(ctx, "%s%.10g", number < 0 ? "−" : "", size);
+    case SHOW_NUMBER: return rounded(ctx, number, false);
+    // Which side of 1 it lies on matters.
+    case SHOW_RATIO: return fabs(number - 1) < 0.05 ? readable_within(ctx, number, 0.1) : rounded(ctx, number, true);
+    case SHOW_PERCENT:
+    case SHOW_CHANGE:
+        if (number >= 0.9995 && number < 1) return ">99.9%";
+        if (show == SHOW_CHANGE && size < 0.1)
+            return string_format(ctx, "%s%%", with_decimals(ctx, 100 * number, size < 0.01 ? 2 : 1, false));
+        return string_format(ctx, "%s%%", size < 1e300 ? rounded(ctx, 100 * number, true) : "∞");
+    case SHOW_PER_100K:
+    case SHOW_PER_100K_BARE: return size < 1e300 ? rounded(ctx, 1e5 * number, true) : "∞";
+    default: return rounded(ctx, number, true);
+    }
+}
+
+const char *readable_within(Context *ctx, double number, double spread) {
+    if (!(spread >= 1e-4 && spread < 1000 && fabs(number) < 1e6)) return readable(ctx, number, SHOW_NUMBER);
+    return with_decimals(ctx, number, (int)(2 - floor(log10(spread))), false);
 }
 
 const char *counted(Context *ctx, size_t count, const char *one, const char *many) {

@@ -13,8 +13,10 @@ const char *escaped(Context *ctx, const char *label);
 void json_add_string(Text *out, const char *string);
 // Seven digits, which is more than the solver promises. What is not finite is null.
 void json_add_numbers(Text *out, const double *numbers, size_t count);
-// A number as the terminal shows it, but with a dash for NaN and a sign for infinity.
+// A number as a paper would print it, with about three digits, a dash for NaN and a sign for infinity.
 const char *readable(Context *ctx, double number, Show show);
+// With the decimals that give `spread` three digits, so that a year keeps its fraction.
+const char *readable_within(Context *ctx, double number, double spread);
 // "1 arm", "2 arms".
 const char *counted(Context *ctx, size_t count, const char *one, const char *many);
 

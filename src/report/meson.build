@@ -14,6 +14,7 @@ library_sources += files(
   'pages/economics.c',
   'pages/finding.c',
   'pages/fit.c',
+  'pages/focus.c',
   'pages/mixing.c',
   'pages/posterior.c',
   'pages/run.c',

@@ -6,10 +6,12 @@
 extern const char EMBEDDED_REPORT_CSS[], EMBEDDED_HOVER_JS[], EMBEDDED_SAVE_JS[], EMBEDDED_CONTROLS_JS[];
 
 enum { MOST_SCENARIO_BYTES = 250000, MOST_MISSES = 3, WRAPPER_BYTES = 100, MOST_TABLE_ROWS = 200 };
+enum { MOST_DESCRIPTION_BYTES = 20000, MOST_WARNINGS = 10 };
 
-Page page_new(Context *ctx, const char *results_path, const char *kind, const char *title) {
+Page page_new(Context *ctx, const char *results_path, const char *kind, const char *title, const Scenario *scenario) {
     // With all its room from the start, the page never moves into memory that view_end frees.
-    Page page = {ctx, results_path, .html = {ctx, NEW(ctx, char, PAGE_VIEW_BYTES + 1), 0, PAGE_VIEW_BYTES + 1}};
+    Page page = {ctx, results_path, scenario,
+                 .html = {ctx, NEW(ctx, char, PAGE_VIEW_BYTES + 1), 0, PAGE_VIEW_BYTES + 1}};
     text_printf(&page.html,
                 "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
                 "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n"
@@ -18,6 +20,12 @@ Page page_new(Context *ctx, const char *results_path, const char *kind, const ch
                 "<link rel=\"icon\" href=\"data:,\"><title>%s</title>\n<style>\n%s</style></head>\n"
                 "<body><main><p class=\"kind\">stimix %s</p><h1>%s</h1>\n",
                 escaped(ctx, title), EMBEDDED_REPORT_CSS, kind, escaped(ctx, title));
+    const char *description = scenario_description(ctx, scenario);
+    if (description[0]) {
+        text_add(&page.html, "<p class=\"description\">");
+        bool whole = markup_add(&page.html, description, MOST_DESCRIPTION_BYTES);
+        text_add(&page.html, whole ? "</p>\n" : "…</p>\n");
+    }
     return page;
 }
 
@@ -28,6 +36,14 @@ void page_say(Page *page, const char *style, const char *format, ...) {
     text_add_formatted(&words, format, arguments);
     va_end(arguments);
     text_printf(&page->html, "<p class=\"%s\">%s</p>\n", style, escaped(page->ctx, words.chars));
+}
+
+void page_warn(Page *page, Names warnings) {
+    for (size_t i = 0; i < warnings.count && i < MOST_WARNINGS; i++)
+        page_say(page, "alert", "Warning: %s.", warnings.of[i]);
+    if (warnings.count > MOST_WARNINGS)
+        page_say(page, "alert", "The attribute 'warnings' of the results file has %zu more.",
+                 warnings.count - MOST_WARNINGS);
 }
 
 void page_end(Page *page, const char *scenario, const char *version) {
@@ -87,28 +103,47 @@ void view_end(Page *page) {
     context_release(page->ctx, page->mark);
 }
 
-void view_table(Page *page, const char *caption, Names headers, Names cells) {
+Cell number_cell(Context *ctx, double number, Show show) {
+    return (Cell){readable(ctx, number, show), show == SHOW_PER_100K ? 1e5 * number : number};
+}
+
+void cells_add(Context *ctx, Cells *cells, Cells more) {
+    for (size_t i = 0; i < more.count; i++) APPEND(ctx, cells->of, cells->count, more.of[i]);
+}
+
+void view_table(Page *page, const char *caption, Names headers, Cells cells) {
     Context *ctx = page->ctx;
     Text *out = &page->view;
     const char *nothing = readable(ctx, NAN, SHOW_NUMBER);
     size_t rows = cells.count / headers.count;
     bool *filled = NEW(ctx, bool, headers.count);
-    for (size_t i = 0; i < cells.count; i++) filled[i % headers.count] |= strcmp(cells.of[i], nothing) != 0;
+    bool *numeric = NEW(ctx, bool, headers.count);
+    for (size_t i = 0; i < cells.count; i++) {
+        filled[i % headers.count] |= strcmp(cells.of[i].text, nothing) != 0;
+        numeric[i % headers.count] |= !isnan(cells.of[i].number);
+    }
     filled[0] = true;
-    text_printf(out, "<table><caption>%s</caption><thead><tr>", escaped(ctx, caption));
+    text_printf(out, "<div class=\"table\"><table><caption>%s</caption><thead><tr>", escaped(ctx, caption));
     for (size_t c = 0; c < headers.count; c++)
-        if (filled[c]) text_printf(out, "<th scope=\"col\">%s</th>", headers.of[c]);
+        if (filled[c])
+            text_printf(out, "<th scope=\"col\"%s>%s</th>", numeric[c] ? "" : " class=\"words\"",
+                        escaped(ctx, headers.of[c]));
     text_add(out, "</tr></thead><tbody>");
     for (size_t r = 0; r < rows && r < MOST_TABLE_ROWS; r++) {
-        const char **row = cells.of + r * headers.count;
-        text_printf(out, "<tr><th scope=\"row\">%s</th>", escaped(ctx, row[0]));
-        for (size_t c = 1; c < headers.count; c++)
-            if (filled[c])
-                text_printf(out, "<td data-label=\"%s\"%s>%s</td>", headers.of[c],
-                            strcmp(row[c], nothing) ? "" : " class=\"empty\"", escaped(ctx, row[c]));
+        const Cell *row = cells.of + r * headers.count;
+        text_printf(out, "<tr><th scope=\"row\">%s</th>", escaped(ctx, row[0].text));
+        for (size_t c = 1; c < headers.count; c++) {
+            if (!filled[c]) continue;
+            text_printf(out, "<td data-label=\"%s\"", escaped(ctx, headers.of[c]));
+            if (isfinite(row[c].number)) text_printf(out, " data-value=\"%.10g\"", row[c].number + 0.0);
+            bool empty = !strcmp(row[c].text, nothing);
+            if (empty || !numeric[c])
+                text_printf(out, " class=\"%s\"", !empty ? "words" : numeric[c] ? "empty" : "empty words");
+            text_printf(out, ">%s</td>", escaped(ctx, row[c].text));
+        }
         text_add(out, "</tr>");
     }
-    text_add(out, "</tbody></table>");
+    text_add(out, "</tbody></table></div>");
     if (rows > MOST_TABLE_ROWS)
         text_printf(out, "<p class=\"note\">The first %d of %zu rows.</p>", MOST_TABLE_ROWS, rows);
 }

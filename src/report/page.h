@@ -6,6 +6,10 @@
 #define STIMIX_REPORT_PAGE_H
 
 #include "report/markup.h"
+#include "report/report.h"
+#include "scenario/titles.h"
+
+#include <math.h>
 
 // The views stop here, which leaves room under 5 MB for the scenario and the script.
 enum { PAGE_VIEW_BYTES = 4500000 };
@@ -13,6 +17,8 @@ enum { PAGE_VIEW_BYTES = 4500000 };
 typedef struct {
     Context *ctx;
     const char *results_path;
+    const Scenario *scenario; // of the results; NULL if it cannot be read
+    ReportOptions options;
     Text html;
     // Of the open section.
     size_t limit, left_out, misses;
@@ -22,9 +28,11 @@ typedef struct {
     Mark mark;
 } Page;
 
-Page page_new(Context *ctx, const char *results_path, const char *kind, const char *title);
+Page page_new(Context *ctx, const char *results_path, const char *kind, const char *title, const Scenario *scenario);
 // A paragraph outside any view, of class "lead", "note" or "alert". The text is escaped.
 void page_say(Page *page, const char *style, const char *format, ...) PRINTF_LIKE(3);
+// After the lead, so that nobody reads a number without them.
+void page_warn(Page *page, Names warnings);
 void page_end(Page *page, const char *scenario, const char *version);
 
 // The section's views may fill the page up to `percent` of PAGE_VIEW_BYTES, so it inherits what others left.
@@ -41,8 +49,20 @@ void view_choice(Page *page, const char *control, const char *option);
 // Keeps the view if it fits, and frees all that was allocated since view_begin.
 void view_end(Page *page);
 
+// A cell shows its text. Saved CSV has its number, unless that is NaN.
+static inline Cell text_cell(const char *text) { return (Cell){text, NAN}; }
+Cell number_cell(Context *ctx, double number, Show show);
+static inline Cell cell_within(Context *ctx, double number, double spread) {
+    return (Cell){readable_within(ctx, number, spread), number};
+}
+typedef struct {
+    Cell *of;
+    size_t count;
+} Cells;
+#define CELLS(...) ((Cells){(Cell[]){__VA_ARGS__}, COUNT_OF(((Cell[]){__VA_ARGS__}))})
+void cells_add(Context *ctx, Cells *cells, Cells more);
 // A table in a view. `cells` run row by row; a row's first names it. A column with only dashes is left out.
-void view_table(Page *page, const char *caption, Names headers, Names cells);
+void view_table(Page *page, const char *caption, Names headers, Cells cells);
 
 // Up to `most` indices below `count`, evenly spaced, with the first and the last.
 typedef struct {

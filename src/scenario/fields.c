@@ -24,7 +24,8 @@ static const Field POPULATION[] = {
     IS("exit_rate", VALUE),
     IS("entry", VALUE),
     MAP("dimensions", GROUP("", IS("levels", NAMES), IS("shares", VALUES), IS("turnover", VALUE), IS("moves", VALUE),
-                            IS("bands", NUMBERS), IS("step", NUMBER), IS("ageing", TEXT), IS("mixes", FLAG))),
+                            IS("bands", NUMBERS), IS("step", NUMBER), IS("ageing", TEXT), IS("mixes", FLAG),
+                            IS("title", TEXT), IS("titles", NAMES))),
     {0},
 };
 
@@ -109,7 +110,8 @@ static const Field SWEEP[] = {
 };
 
 const Field SCENARIO_FIELD =
-    GROUP("", IS("extends", NAMES), IS("title", TEXT), {"repeat", FIELD_MAP, &ANY_NAMES}, MODEL_FIELDS,
+    GROUP("", IS("extends", NAMES), IS("title", TEXT), IS("description", NAMES), MAP("titles", IS("", TEXT)),
+          {"repeat", FIELD_MAP, &ANY_NAMES}, MODEL_FIELDS,
           MAP("arms", GROUP("", IS("extends", NAMES), IS("compare_to", TEXT), IS("title", TEXT), MODEL_FIELDS)),
           GROUP("time", IS("start", NUMBER), IS("end", NUMBER), IS("step", NUMBER), IS("warm_up", NUMBER)),
           GROUP("output", IS("standard_population", VALUE)), {"fit", FIELD_GROUP, FIT}, {"sweep", FIELD_GROUP, SWEEP});

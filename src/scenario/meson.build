@@ -22,6 +22,7 @@ library_sources += files(
   'tables/csv_tables.c',
   'tables/level_column.c',
   'tables/wide.c',
+  'titles.c',
   'token.c',
   'values.c',
 )

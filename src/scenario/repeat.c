@@ -326,8 +326,13 @@ bool repeat_write_out(Context *ctx, const Dimensions *dimensions, Arm *arms, siz
     if (!group) return true;
     Writer writer = {.dimensions = dimensions};
     if (!keys_read(ctx, group, &writer.keys)) return false;
-    for (size_t a = 0; a < count; a++)
-        arms[a].root = write_group(&writer, setting_copy(ctx, arms[a].root), &SCENARIO_FIELD, &(Place){0});
+    for (size_t a = 0; a < count; a++) {
+        Setting *root = setting_copy(ctx, arms[a].root);
+        // No arm has these of its own, and a key in them is an ordinary word.
+        setting_remove(root, "titles");
+        setting_remove(root, "description");
+        arms[a].root = write_group(&writer, root, &SCENARIO_FIELD, &(Place){0});
+    }
     // After an error, a key's only use may be in a setting that was dropped.
     bool sound = !ctx->errors;
     for (size_t key = 0; sound && key < group->count; key++)

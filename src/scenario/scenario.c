@@ -5,6 +5,7 @@
 #include "scenario/repeat.h"
 #include "scenario/tables/census.h"
 #include "scenario/tables/csv_tables.h"
+#include "scenario/titles.h"
 
 #include <math.h>
 #include <string.h>
@@ -91,6 +92,7 @@ const Scenario *scenario_from_tree(Context *ctx, Setting *root) {
         if (!check_arm_dimensions(ctx, scenario, &scenario->arms[a])) return NULL;
         names_add(ctx, &scenario->arm_names, scenario->arms[a].name);
     }
+    titles_check(ctx, scenario);
     return scenario;
 }
 

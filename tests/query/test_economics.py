@@ -199,4 +199,4 @@ def test_the_report_has_the_table_and_the_plane():
     page = Path("out.html").read_text()
     assert "The cost-effectiveness plane" in page and "Costs by line" in page and "<i>£" not in page
     for row in economics("--arm", "at_entry,by_risk").values():
-        assert f">{float(row['break_even_price']):.2f}<" in page and f">{float(row['qalys_gained']):.1f}<" in page
+        assert all(f'data-value="{row[name]}"' in page for name in ("break_even_price", "qalys_gained"))

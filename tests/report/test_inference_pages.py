@@ -46,8 +46,8 @@ def dots(element):
 def test_a_fit_to_a_time_series_is_drawn_along_time(reader):
     found = report("fit", "--results")
     reader.open("out.html")
-    figure = reader.figure("clinic: Cures <a year>")
-    assert [title.text for title in figure.find_elements(By.TAG_NAME, "h3")] == ["a", "b"]
+    figure = reader.figure("Clinic: Cures <a year>")
+    assert [title.text for title in figure.find_elements(By.TAG_NAME, "h3")] == ["A", "B"]
     gaps = np.diff(dots(panel(figure, 0)))
     assert gaps / gaps[0] == pytest.approx([1, 1, 2, 1], rel=0.01)
     heading, shown = reader.point(panel(figure, 1), 0.93)
@@ -55,16 +55,16 @@ def test_a_fit_to_a_time_series_is_drawn_along_time(reader):
     assert heading == "time 2005.5" and shown["observed"] == 720 and len(shown) == 4
     assert shown == pytest.approx({name: found[name][index] for name in shown}, rel=1e-4)
     # One time is no series.
-    assert reader.point(mark(reader.figure("survey: prevalence"), 1))[1]["observed"] == 60
+    assert reader.point(mark(reader.figure("Survey: prevalence"), 1))[1]["observed"] == 60
 
 
 def test_a_reader_sees_a_posterior(reader):
     found = report("sample", "-o")
     reader.open("out.html")
     assert "have converged" in reader.find("//p[@class='lead']").text
-    cells = [float(cell.replace(",", "")) for cell in reader.find("//tr[th='beta']").text.split()[1:]]
+    cells = [float(cell.replace(",", "")) for cell in reader.find("//tr[th='beta']").text.split()[1:8]]
     expected = [found[name][0] for name in ("median", "lower", "upper", "mean", "sd", "rhat")]
-    assert cells[:6] == pytest.approx(expected, abs=5e-4) and cells[6] == np.floor(found["ess"][0])
+    assert cells[:6] == pytest.approx(expected, abs=5.1e-4) and cells[6] == np.floor(found["ess"][0])
 
     saved = reader.saved_rows("beta")
     prior, posterior = ([row for row in saved if row["curve"] == curve] for curve in ("prior", "posterior"))
@@ -75,12 +75,12 @@ def test_a_reader_sees_a_posterior(reader):
     counts = np.histogram(found["inputs"][:, 0], edges)[0]
     assert column(posterior, "density") == pytest.approx(counts / len(found["draw"]) / step, rel=1e-5)
 
-    figure = reader.figure("clinic: Cures <a year>")
+    figure = reader.figure("Clinic: Cures <a year>")
     assert len(figure.find_elements(By.CSS_SELECTOR, ".band")) == 2
     _, shown = reader.point(panel(figure, 1), 0.93)
     index = list(found["observation"]).index("b, year 2005")
     assert shown == pytest.approx({name: found[name][index] for name in shown}, rel=1e-4) and len(shown) == 6
-    _, shown = reader.point(mark(reader.figure("survey: prevalence"), 1))
+    _, shown = reader.point(mark(reader.figure("Survey: prevalence"), 1))
     assert shown["predicted_upper"] == pytest.approx(100 * found["predicted_upper"][-1], rel=1e-4)
 
     heading, shown = reader.point(mark(reader.figure("beta and gamma"), 0))

@@ -93,7 +93,8 @@ def long_labels(_):
 
 def hostile_labels(_):
     levels = [HOSTILE, "=1+1", "<!--<script>", "%s%n\n'"]
-    return report_of(grouped(levels, title=HOSTILE, arms={"faster": care(2)}))
+    titles = dict.fromkeys(["faster", "care", "beta", "recovery", "I"], "=" + HOSTILE)
+    return report_of(grouped(levels, title=HOSTILE, description=HOSTILE, titles=titles, arms={"faster": care(2)}))
 
 
 def reported(results):
@@ -209,31 +210,35 @@ def test_awkward_results_give_sound_markup(shipped, case):
     assert HOSTILE not in page and "<!--" not in page
     for chart in re.findall("<svg.*?</svg>", page, re.S):
         xml.fromstring(chart)
-    assert ("<td data-label=\"R₀\">∞</td>" in page) == (case is infinite_r0)
+    assert bool(re.search('<td data-label="R₀"[^>]*>∞</td>', page)) == (case is infinite_r0)
 
 
 def test_the_finding_is_that_of_compare_and_needs_no_script_or_network(shipped):
     page = (shipped / "hpv.html").read_text()
     assert not re.search(r'(src|href)="(?!data:)|url\(|@import', page)
     still = re.sub("<template.*?</template>|<script.*?</script>", "", page, flags=re.S)
-    for row in rows("compare", shipped / "hpv.h5", "--time", 2050, "--infection", "all"):
-        assert f"{abs(float(row['reduction'])):.2%}" in still
-        assert f"<b>{abs(float(row['averted'])):,.0f}</b>" in still
+    cards = still[: still.index("<table")]
+    for row in rows("compare", shipped / "hpv.h5", "--time", 2050, "--infection", "hpv16"):
+        size = abs(float(row["reduction"]))
+        assert f"{size:.{1 if size > 0.01 else 2}%}" in cards
+        assert f"<b>{float('%.4g' % abs(float(row['averted']))):,.0f}</b>" in cards
+    assert re.findall("incidence of (.*?) at", cards) == ["HPV 16", "HPV 18", "other HPV types"] * 3
+    assert cards.count("No change") == 2 and "e-0" not in cards
     assert re.findall("<h2>(.*?)</h2>", still) == [
         "Finding", "Over time", "By group", "By age and time", "Natural history", "Mixing"]
-    assert still.count("<figure") == 10 and ">school_catch_up</text>" in still and "left out" not in still
+    assert still.count("<figure") == 10 and ">School catch-up</text>" in still and "left out" not in still
 
 
 def test_curves_maps_and_flows_hold_the_numbers_of_the_tables(shipped):
     results, drawn = shipped / "hpv.h5", figures(shipped / "hpv.html")
     by_age = column(rows("table", results, "--infection", "hpv18", "--by", "age"), "value").reshape(4, 45, 11)
-    assert_close(drawn["Prevalence of hpv18, by age"]["values"], by_age.transpose(2, 0, 1))
-    assert_close(drawn["Prevalence of hpv18, by age and time"]["values"], by_age.transpose(0, 2, 1))
-    reduction = drawn["Incidence of hpv16: reduction"]["values"]
+    assert_close(drawn["Prevalence of HPV 18, by age"]["values"], by_age.transpose(2, 0, 1))
+    assert_close(drawn["Prevalence of HPV 18, by age and time"]["values"], by_age.transpose(0, 2, 1))
+    reduction = drawn["Incidence of HPV 16: reduction"]["values"]
     assert reduction[:45] == [None] * 45
     assert_close(reduction[45:], column(rows("compare", results, "--infection", "hpv16"), "reduction"))
     flows = rows("table", results, "--measure", "cumulative_flow", "--infection", "other", "--time", 2050)
-    assert_close(drawn["Flows of other"]["values"], column(flows, "value").reshape(4, 3).T)
+    assert_close(drawn["Flows of other HPV types"]["values"], column(flows, "value").reshape(4, 3).T)
 
 
 def test_mixing_maps_hold_each_matrix_and_the_difference(shipped):
@@ -241,18 +246,18 @@ def test_mixing_maps_hold_each_matrix_and_the_difference(shipped):
     source = SCENARIOS / "hpv" / "vaccination.cfg"
     pairs = rows("mixing", source, "--by", "sex,age", "--arm", "revised", "--against", "baseline")
     revised, baseline = column(pairs, "partnerships"), column(pairs, "reference")
-    assert_close(drawn["Partnerships by age: revised"]["values"], revised)
-    np.testing.assert_allclose(drawn["Partnerships by age: revised minus baseline"]["values"], revised - baseline,
-                               rtol=SEVEN_DIGITS, atol=1e-3)
+    assert_close(drawn["Partnerships by age: Revised matrix"]["values"], revised)
+    np.testing.assert_allclose(drawn["Partnerships by age: Revised matrix minus Baseline"]["values"],
+                               revised - baseline, rtol=SEVEN_DIGITS, atol=1e-3)
     baseline = baseline.reshape(-1, 11)
-    assert_close(drawn["Shares of partnerships by age: baseline"]["values"], baseline / baseline.sum(1, keepdims=True))
-    assert not [title for title in drawn if "vaccinated minus" in title]
+    assert_close(drawn["Shares of partnerships by age: Baseline"]["values"], baseline / baseline.sum(1, keepdims=True))
+    assert not [title for title in drawn if "accinated minus" in title]
 
 
 def test_a_small_matrix_shows_its_values(shipped):
     page = (shipped / "london.html").read_text()
     shown = re.findall(r'<g fill="#\w+"><text[^>]*>(\d+)<', page[page.index("<h2>Mixing"):])
-    shares = figures(shipped / "london.html")["Shares of partnerships by ethnicity: baseline"]["values"]
+    shares = figures(shipped / "london.html")["Shares of partnerships by ethnicity: Baseline"]["values"]
     assert shown[:18] == [f"{100 * share:.0f}" for share in shares]
 
 

@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 import pytest
 import test_report
-from harness import ROOT, column, rows
+from harness import ROOT, column, rows, stimix
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -20,6 +20,7 @@ from test_report import AWKWARD, HOSTILE, assert_close, hostile_labels
 
 pytestmark = pytest.mark.plain_build
 shipped = test_report.shipped
+HPV_ARMS = ["Baseline", "Vaccinated", "Revised matrix", "Revised matrix, vaccinated"]
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +50,7 @@ class Reader:
         return self.driver.find_element(By.XPATH, xpath)
 
     def figure(self, title):
-        return self.find(f"//figure[figcaption/b='{title}']")
+        return self.find(f"//figure[figcaption/b='{title}'] | //div[table/caption='{title}']")
 
     def choose(self, section, **choices):
         for name, option in choices.items():
@@ -95,43 +96,43 @@ def mark(figure, row):
 def test_a_reader_switches_a_run_and_sees_the_values_of_table(shipped, reader):
     results = shipped / "hpv.h5"
     reader.open(shipped / "hpv.html")
-    reader.choose("By group", measure="Prevalence", infection="hpv18", breakdown="activity")
-    heading, shown = reader.point(panel(reader.figure("Prevalence of hpv18, by activity"), 3), 0.3)
+    reader.choose("By group", measure="Prevalence", infection="HPV 18", breakdown="activity")
+    heading, shown = reader.point(panel(reader.figure("Prevalence of HPV 18, by activity"), 3), 0.3)
     table = rows("table", results, "--infection", "hpv18", "--where", "activity=high", "--time", heading.split()[1])
-    assert shown == pytest.approx({row["arm"]: 100 * float(row["value"]) for row in table}, rel=1e-4)
+    assert shown == pytest.approx(dict(zip(HPV_ARMS, 100 * column(table, "value"))), rel=1e-4)
 
     # The other sections follow.
-    assert reader.find("//caption").text == "hpv18, at time 2050"
-    heading, shown = reader.point(panel(reader.figure("Prevalence of hpv18, by age and time"), 1), 0.4, 0.6)
+    assert reader.find("//caption").text == "HPV 18, at the start of 2050"
+    heading, shown = reader.point(panel(reader.figure("Prevalence of HPV 18, by age and time"), 1), 0.4, 0.6)
     [(time, value)] = shown.items()
     [row] = rows("table", results, "--infection", "hpv18", "--arm", "vaccinated", "--time", time.split()[1],
-                 "--where", heading.replace(" ", "="))
-    assert heading == "age 25-29" and value == pytest.approx(100 * float(row["value"]), rel=1e-4)
+                 "--where", heading.replace(" ", "=").replace("–", "-"))
+    assert heading == "age 25–29" and value == pytest.approx(100 * float(row["value"]), rel=1e-4)
 
     # A measure with no infection does not make the page forget the one that was chosen.
     reader.choose("Over time", measure="Cumulative doses")
     assert reader.figure("Cumulative doses, by activity").is_displayed()
     reader.choose("Over time", measure="Incidence")
-    saved = reader.saved_rows("Incidence of hpv18")
+    saved = reader.saved_rows("Incidence of HPV 18")
     table = rows("table", results, "--measure", "incidence", "--infection", "hpv18")
     assert [(row["arm"], row["time"]) for row in saved] == [(row["arm"], row["time"]) for row in table]
     assert_close(column(saved, "value"), column(table, "value"))
 
     reader.choose("Mixing", matrix="activity", show="numbers")
-    saved = reader.saved_rows("Partnerships by activity: revised minus baseline")
+    saved = reader.saved_rows("Partnerships by activity: Revised matrix minus Baseline")
     assert list(saved[0]) == ["arm", "sex", "activity", "partner_activity", "partnerships"] and len(saved) == 32
 
 
 def test_a_reader_sees_the_values_of_a_fit(shipped, reader):
     reader.open(shipped / "fit.html")
     with h5py.File(shipped / "fit.h5") as file:
-        heading, shown = reader.point(mark(reader.figure("cases: incidence"), 2))
-        assert heading == file["observation"].asstr()[2] and len(shown) == 4
+        heading, shown = reader.point(mark(reader.figure("Cases: incidence"), 2))
+        assert heading == "Female, Black Caribbean" and len(shown) == 4
         assert shown == pytest.approx({name: 1e5 * file[name][2] for name in shown}, rel=1e-4)
-        cells = reader.find("//tr[th='contact_scale']").text.split()[1:4]
-        assert cells == [f"{file[name][0]:.6g}" for name in ("estimate", "lower", "upper")]
+        cells = reader.find("//tr[th='contact scale']").text.split()[2:5]
+        assert cells == [f"{file[name][0]:.3f}" for name in ("estimate", "lower", "upper")]
         drops = file["profile_log_likelihood"][0] - file.attrs["log_likelihood"]
-    saved = reader.saved_rows("Profile of contact_scale")
+    saved = reader.saved_rows("Profile of contact scale")
     assert_close(column(saved, "relative_log_likelihood"), drops[~np.isnan(drops)])
 
 
@@ -140,13 +141,13 @@ def test_a_reader_sees_the_values_of_a_sweep(shipped, reader):
     with h5py.File(shipped / "sweep.h5") as file:
         prcc, outputs, names = file["prcc"][2], file["outputs"][:, 2], file["parameter"].asstr()[()]
     strongest = np.argmax(np.abs(prcc))
-    assert reader.point(mark(reader.figure("What drives first_year"), 0)) == (
-        names[strongest], {"prcc": pytest.approx(prcc[strongest], rel=1e-4)})
-    assert f"{100 * np.median(outputs):.6g}" in reader.find("//tr[th='first_year']").text
-    bins = reader.saved_rows("Distribution of first_year")
+    assert reader.point(mark(reader.figure("First year: what drives it"), 0)) == (
+        names[strongest].replace("_", " "), {"prcc": pytest.approx(prcc[strongest], rel=1e-4)})
+    assert f"{100 * np.median(outputs):.1f}" in reader.find("//tr[th='First year']").text
+    bins = reader.saved_rows("First year: distribution")
     counts, _ = np.histogram(outputs, [*column(bins, "from"), float(bins[-1]["to"])])
     assert list(column(bins, "draws")) == list(counts) and counts.sum() == 60
-    assert reader.point(mark(reader.figure("Distribution of first_year"), 3)) == (bins[3]["bin"], {"draws": counts[3]})
+    assert reader.point(mark(reader.figure("First year: distribution"), 3)) == (bins[3]["bin"], {"draws": counts[3]})
 
 
 def test_text_stays_text_on_the_page_and_in_what_is_saved(reader):
@@ -155,7 +156,26 @@ def test_text_stays_text_on_the_page_and_in_what_is_saved(reader):
     title = "Incidence of x, by group"
     levels = list(dict.fromkeys(row["group"] for row in reader.saved_rows(title)))
     assert levels == [HOSTILE, "'=1+1", "<!--<script>", "%s%n\n'"]
-    assert HOSTILE in [text.text for text in xml.parse(reader.save(title, "svg")).iterfind(".//{*}text")]
+    texts = [text.text for text in xml.parse(reader.save(title, "svg")).iterfind(".//{*}text")]
+    assert HOSTILE in texts and "=" + HOSTILE in texts
+    assert reader.find("//p[@class='description']").text == HOSTILE
+    assert [row["Arm"] for row in reader.saved_rows("X, at time 10")] == ["Baseline", "'=" + HOSTILE]
+
+
+def test_tables_and_crossed_panels_are_saved_with_all_their_digits(shipped, reader):
+    stimix("report", shipped / "london.h5", "--by", "sex,ethnicity", "-o", "part.html")
+    reader.open("part.html")
+    saved, exact = reader.saved_rows("Gonorrhoea, at time 5"), rows("compare", shipped / "london.h5", "--time", 5)
+    assert saved[0]["Against"] == saved[0]["Reduction in incidence"] == ""
+    assert_close(column(saved[1:], "Reduction in incidence"), column(exact, "reduction"))
+    assert_close(column(saved[1:], "Incidence per 100,000 a year"), 1e5 * column(exact, "value"))
+
+    def keyed(table):
+        return {(row["arm"], row["sex"], row["ethnicity"], row["time"]): float(row["value"]) for row in table}
+
+    exact = rows("table", shipped / "london.h5", "--measure", "incidence", "--by", "sex,ethnicity")
+    saved = reader.saved_rows("Incidence of gonorrhoea, by sex and ethnicity")
+    assert keyed(saved) == pytest.approx(keyed(exact), rel=1e-6)
 
 
 def test_the_chart_in_the_readme_is_what_the_report_saves(shipped, reader):
@@ -171,7 +191,7 @@ def test_the_chart_in_the_readme_is_what_the_report_saves(shipped, reader):
 LAYOUT_FAULTS = """
 const faults = [], page = document.documentElement;
 if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways");
-for (const buttons of document.querySelectorAll(".save"))
+for (const buttons of document.querySelectorAll("figure .save"))
   if (buttons.getBoundingClientRect().bottom > buttons.parentNode.querySelector(".keys").getBoundingClientRect().top)
     faults.push("buttons cover a key");
 for (const svg of document.querySelectorAll("svg")) {

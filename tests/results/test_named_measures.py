@@ -60,7 +60,7 @@ def test_compare_the_summary_and_the_report():
     assert "Diagnoses a year, at time 4" in stimix("run", path, "-o", "out.h5", "--report").stdout
     close(column(rows("compare", "out.h5", "--measure", "diagnoses", "--time", 4), "reduction"), 1 - last[1] / last[0])
     close(np.reshape(figures("out.html")["Diagnoses a year"]["values"], (2, -1))[:, -1], last)
-    assert "pace, by site" in figures("out.html") and "<h2>Mixing" not in Path("out.html").read_text()
+    assert "Pace, by site" in figures("out.html") and "<h2>Mixing" not in Path("out.html").read_text()
 
 
 def test_a_count_over_nothing_is_empty_but_still_counts_in_the_whole():
@@ -123,7 +123,7 @@ def test_a_fit_to_a_named_measure(measure, likelihood, data, estimate):
     path = scenario(steady(fit={"vary": {"seen": {"min": 0.01, "max": 1}}, "targets": {"t": target}}))
     assert column(rows("fit", path, "--results", "fit.h5"), "estimate")[0] == pytest.approx(estimate, rel=1e-4)
     stimix("report", "fit.h5")
-    assert {"found": "t: found", "cases": "t: Cases seen"}[measure] in figures("fit.html")
+    assert {"found": "T: Found", "cases": "T: Cases seen"}[measure] in figures("fit.html")
 
 
 def test_triggers_are_recorded_where_they_start():

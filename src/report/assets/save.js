@@ -1,4 +1,4 @@
-// Saves a figure: its numbers as CSV, or its picture as one SVG that stands alone.
+// Saves the numbers of a figure or a table as CSV, or a figure's picture as one SVG that stands alone.
 
 function csvCell(cell) {
   if (typeof cell !== "string") return cell ?? "";
@@ -7,23 +7,35 @@ function csvCell(cell) {
   return /[",\n\r]|^[ #]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+const asCsv = table => table.map(cells => `${cells.map(csvCell).join(",")}\n`).join("");
+const namesOf = side => side.names ?? side.labels;
+
+function tableAsCsv(holder) {
+  const contents = cell => {
+    if (cell.dataset.value) return Number(cell.dataset.value);
+    return cell.classList.contains("empty") ? null : cell.textContent;
+  };
+  return asCsv([...holder.querySelectorAll("tr")].map(row => [...row.cells].map(contents)));
+}
+
 // Tidy, with a row for each value, except that the columns of a mark stay side by side.
 function figureAsCsv(figure) {
   const data = dataOf(figure);
   const { about, panels, rows, columns } = data;
   const tidy = data.reading === "column" || data.reading === "cell";
+  const apart = text => (panels.name.includes("\x1f") ? text.split("\x1f") : [text]);
   const everyOther = start => about.labels.filter((_, index) => index % 2 === start);
-  const table = [[...everyOther(0), ...(panels.name ? [panels.name] : []), rows.name,
-    ...(tidy ? [columns.name, data.valueName] : columns.labels)]];
+  const table = [[...everyOther(0), ...(panels.name ? apart(panels.name) : []), rows.name,
+    ...(tidy ? [columns.name, data.valueName] : namesOf(columns))]];
   for (let panel = 0; panel < Math.max(panels.labels.length, 1); panel++)
-    rows.labels.forEach((label, row) => {
-      const lead = [...everyOther(1), ...panels.labels.slice(panel, panel + 1), label];
+    namesOf(rows).forEach((label, row) => {
+      const lead = [...everyOther(1), ...namesOf(panels).slice(panel, panel + 1).flatMap(apart), label];
       const values = rowOf(data, panel, row);
       if (!tidy) table.push([...lead, ...values]);
       else if (values.some(value => value !== null))
-        table.push(...values.map((value, column) => [...lead, columns.labels[column], value]));
+        table.push(...values.map((value, column) => [...lead, namesOf(columns)[column], value]));
     });
-  return table.map(cells => `${cells.map(csvCell).join(",")}\n`).join("");
+  return asCsv(table);
 }
 
 // The lines into which the browser broke a text node.
@@ -69,20 +81,21 @@ function figureAsSvg(figure) {
   return `${new XMLSerializer().serializeToString(picture)}\n`;
 }
 
-const FORMATS = { svg: [figureAsSvg, "image/svg+xml"], csv: [figureAsCsv, "text/csv"] };
+const TYPES = { svg: "image/svg+xml", csv: "text/csv" };
+const WRITERS = { figure: { svg: figureAsSvg, csv: figureAsCsv }, ".table": { csv: tableAsCsv } };
 
-function save(figure, ending) {
-  const [write, type] = FORMATS[ending];
-  const words = figure.querySelector("b").textContent.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
-  const href = URL.createObjectURL(new Blob([write(figure)], { type }));
+function save(holder, ending, write) {
+  const words = holder.querySelector("b, caption").textContent.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
+  const href = URL.createObjectURL(new Blob([write(holder)], { type: TYPES[ending] }));
   element("a", { href, download: `${words.join("_").slice(0, 80)}.${ending}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
 function addSaveButtons(root) {
-  for (const figure of [...root.querySelectorAll("figure")].filter(each => !each.querySelector(".save")))
-    figure.append(element("div", { className: "save" }, ...Object.keys(FORMATS).map(ending => {
-      const name = ending.toUpperCase();
-      return element("button", { title: `Save as ${name}`, onclick: () => save(figure, ending) }, name);
-    })));
+  for (const [selector, writers] of Object.entries(WRITERS))
+    for (const holder of [...root.querySelectorAll(selector)].filter(each => !each.querySelector(".save")))
+      holder.append(element("div", { className: "save" }, ...Object.entries(writers).map(([ending, write]) => {
+        const name = ending.toUpperCase();
+        return element("button", { title: `Save as ${name}`, onclick: () => save(holder, ending, write) }, name);
+      })));
 }

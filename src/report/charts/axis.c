@@ -76,6 +76,13 @@ static double widest_label(Context *ctx, const Scale *scale) {
 
 double axis_left_margin(Context *ctx, const Scale *y) { return ceil(widest_label(ctx, y)) + LINE_HEIGHT + 13; }
 
+// Smaller letters come before an ellipsis. Opens a group, and returns the room at their size.
+static double begin_title(Text *out, const char *title, double room) {
+    double size = fmax(fmin(floor(100 * room / (label_width(title) + 1)), 100), 70);
+    text_printf(out, size < 100 ? "<g font-size=\"%.0f%%\">" : "<g>", size);
+    return room * 100 / size;
+}
+
 void axis_left(Text *out, const Scale *y, const Scale *x, const char *title) {
     text_add(out, "<path stroke=\"" GRID "\" d=\"");
     for (size_t i = 0; i < tick_count(y); i++) text_printf(out, "M%g %.1fH%g", x->from, scale_at(y, tick(y, i)), x->to);
@@ -86,7 +93,8 @@ void axis_left(Text *out, const Scale *y, const Scale *x, const char *title) {
     text_add(out, "</g>");
     if (y->low < 0 && y->high > 0)
         draw_line(out, x->from, scale_at(y, 0), x->to, scale_at(y, 0), "stroke=\"" GUIDE "\"");
-    draw_upright_label(out, 12, (y->from + y->to) / 2, "middle", y->from - y->to + 16, title);
+    draw_upright_label(out, 12, (y->from + y->to) / 2, "middle", begin_title(out, title, y->from - y->to + 16), title);
+    text_add(out, "</g>");
 }
 
 void axis_bottom(Text *out, const Scale *x, double y, const char *title) {
@@ -103,7 +111,8 @@ void axis_bottom(Text *out, const Scale *x, double y, const char *title) {
                     fmin(fmax(scale_at(x, tick(x, i)), half), PANEL_WIDTH - half), y + 18, label);
     }
     text_add(out, "</g>");
-    draw_label(out, (x->from + x->to) / 2, y + 36, "middle", x->to - x->from + 30, title);
+    draw_label(out, (x->from + x->to) / 2, y + 36, "middle", begin_title(out, title, x->to - x->from + 30), title);
+    text_add(out, "</g>");
 }
 
 static double character_width(uint32_t code) {

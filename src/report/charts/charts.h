@@ -12,14 +12,21 @@ typedef struct {
 #define PLAIN_UNIT(words) ((Unit){(words), 1})
 #define PERCENT_UNIT ((Unit){"%", 100})
 
+// In the name and the names of the panels, this begins another column of the CSV.
+#define NEXT_COLUMN "\x1f"
+
 // One side of the block. `name` is its column in CSV.
 typedef struct {
     const char *name;
     size_t count;
     const char *const *labels; // or NULL
     const double *numbers;     // rising, in place of labels
+    const char *const *names;  // what CSV has in place of the labels, so that it joins with the tables; or NULL
 } Side;
-static inline Side side_of(const char *name, Names labels) { return (Side){name, labels.count, labels.of, NULL}; }
+static inline Side side_of(const char *name, Names labels) { return (Side){name, labels.count, .labels = labels.of}; }
+static inline Side side_titled(const char *name, Names names, Names titles) {
+    return (Side){name, names.count, titles.of, .names = names.of};
+}
 
 typedef struct {
     const char *title, *subtitle;
@@ -29,6 +36,7 @@ typedef struct {
     const char *value_name;     // in CSV; "value" if NULL
     Unit unit;
     const char *across, *down; // titles of the horizontal axis, and of a heat map's rows
+    size_t abreast;            // panels that belong in one row, or 0
 } Figure;
 
 // A stretch of the horizontal axis.

@@ -4,9 +4,10 @@
 void figure_begin(Text *out, const Figure *figure, const char *remark) {
     size_t panels = figure_panel_count(figure);
     text_printf(out, "<figure class=\"%s\"><figcaption><b>%s</b><span>%s%s</span></figcaption><div class=\"keys\">",
-                panels == 1                  ? "one"
-                : panels == 2 || panels == 4 ? "two"
-                                             : "many",
+                panels == 1                                          ? "one"
+                : figure->abreast == 4                               ? "many four"
+                : panels == 2 || panels == 4 || figure->abreast == 2 ? "two"
+                                                                     : "many",
                 escaped(out->ctx, figure->title), escaped(out->ctx, figure->subtitle), remark);
 }
 
@@ -39,6 +40,10 @@ static void add_side(Text *out, const char *key, Side side) {
         if (i) text_add(out, ",");
         if (side.labels) json_add_string(out, side.labels[i]);
         if (side.numbers) text_printf(out, "%.10g", side.numbers[i]);
+    }
+    for (size_t i = 0; side.names && i < side.count; i++) {
+        text_add(out, i ? "," : "],\"names\":[");
+        json_add_string(out, side.names[i]);
     }
     text_add(out, "]}");
 }

@@ -80,7 +80,7 @@ void chart_plane(Text *out, const Figure *figure, const bool *frontier, double w
     figure_begin(out, figure, "");
     figure_key(out, string_format(ctx, "<path " FRONTIER_LINE " d=\"M0 6h24\"/>" ON_FRONTIER, 12.0, 6.0),
                "the frontier", NONE);
-    figure_key(out, string_format(ctx, OFF_FRONTIER, 12.0, 6.0), "beaten", NONE);
+    figure_key(out, string_format(ctx, OFF_FRONTIER, 12.0, 6.0), "off the frontier", NONE);
     if (drawable(willingness)) figure_key(out, "<path " DASHED " d=\"M0 6h24\"/>", "the willingness to pay", NONE);
     panel_begin(out, figure, 0, y.from + AXIS_HEIGHT, NULL, NULL);
     axis_left(out, &y, &x, unit.words);

@@ -1,12 +1,12 @@
 // A run's measures over time: for everyone, by each dimension, and by age as a heat map.
 #include "base/numbers.h"
-#include "report/pages/pages.h"
+#include "report/pages/focus.h"
 
 #include <math.h>
 
 // With fewer times a curve would show its corners, and a panel has no room for more.
 enum { LEAST_TIMES = 51, MOST_TIMES = 401, MOST_PANELS = 24, MOST_BANDS = 100, MOST_CELLS = 20000, MOST_SPANS = 24 };
-enum { BYTES_PER_POINT = 24 };
+enum { BYTES_PER_POINT = 24, MOST_ASKED_PANELS = 60 };
 
 // In the order in which they are offered, and given room. "%s" is a compartment or a flow.
 static const struct Wording {
@@ -32,18 +32,6 @@ Unit unit_of(const char *measure) {
     return strcmp(measure, "reduction") ? PLAIN_UNIT("") : (Unit){"% reduction", 100};
 }
 
-Query query_all(Context *ctx, const Results *results, MeasureId measure) {
-    Query query = {0};
-    query_parse(ctx, results, (QueryText){.measure = MEASURES[measure].name}, &query);
-    if (MEASURES[measure].per == PER_ARM) query.subject_count = 1;
-    if (query.subject_count > 1 && query.subjects[query.subject_count - 1].count > 1) {
-        Subject sum = query.subjects[query.subject_count - 1];
-        memmove(query.subjects + 1, query.subjects, (query.subject_count - 1) * sizeof sum);
-        query.subjects[0] = sum;
-    }
-    return query;
-}
-
 // One measure of one infection, compartment or flow, or a named measure.
 typedef struct {
     MeasureId measure;
@@ -53,9 +41,10 @@ typedef struct {
 } Topic;
 
 typedef struct {
+    const Focus *focus;
     Page *page;
     const Results *results;
-    Names arms;
+    Side arms;
     Topic *topics;
     size_t topic_count;
     Guides guides;
@@ -64,25 +53,41 @@ typedef struct {
 } Curves;
 
 // A run with no vaccine has nothing to show for doses.
-static bool worth_showing(Context *ctx, const Results *results, MeasureId measure) {
+static bool worth_showing(const Focus *focus, MeasureId measure) {
+    Context *ctx = focus->page->ctx;
+    const Results *results = focus->results;
     bool any = MEASURES[measure].per != PER_ARM;
-    for (size_t arm = 0; !any && arm < drawn_arms(results).count; arm++) {
+    for (size_t i = 0; !any && i < focus->drawn.count; i++) {
         Mark mark = context_mark(ctx);
-        any =
-            largest_size(results_slice(results, measure, arm, 0), results->time_count * results->dimensions.strata) > 0;
+        any = largest_size(results_slice(results, measure, focus->arms.of[i], 0),
+                           results->time_count * results->dimensions.strata) > 0;
         context_release(ctx, mark);
     }
     return any;
 }
 
+// The arm of an intervention, or NONE if that is not shown.
+static size_t arm_of(const Focus *focus, size_t intervention) {
+    const Results *results = focus->results;
+    size_t arm =
+        names_find(results->arms, results_first_name(focus->page->ctx, results->interventions.of[intervention]));
+    return focus_has_arm(focus, arm) ? arm : NONE;
+}
+
+static const char *intervention_title(const Focus *focus, size_t intervention) {
+    return title_alone(focus->page->ctx, focus->page->scenario,
+                       results_short_name(focus->results->interventions.of[intervention]));
+}
+
 // Arms often share an intervention, which is then marked once.
-static Guides mark_interventions(Context *ctx, const Results *results) {
+static Guides mark_interventions(const Focus *focus) {
+    Context *ctx = focus->page->ctx;
+    const Results *results = focus->results;
     Span *spans = NEW(ctx, Span, MOST_SPANS);
     size_t count = 0;
     for (size_t i = 0; i < results->interventions.count && count < MOST_SPANS; i++) {
-        Span span = {results_short_name(results->interventions.of[i]), results->intervention_starts[i],
-                     results->intervention_ends[i]};
-        bool seen = false;
+        Span span = {intervention_title(focus, i), results->intervention_starts[i], results->intervention_ends[i]};
+        bool seen = arm_of(focus, i) == NONE;
         for (size_t k = 0; k < count; k++)
             seen |= spans[k].from == span.from && spans[k].to == span.to && !strcmp(spans[k].label, span.label);
         if (!seen) spans[count++] = span;
@@ -121,33 +126,32 @@ static Figure describe(const Curves *curves, Topic topic, const char *ending) {
     add_row(ctx, &about, NAMES("measure", topic.name));
     view_choice(curves->page, "measure", title);
     if (measure->per != PER_ARM && measure->per != PER_NAMED) {
-        view_choice(curves->page, "infection", infection_words(subject));
+        view_choice(curves->page, "infection", focus_infection(curves->focus, subject));
         add_row(ctx, &about, NAMES("infection", subject->infection));
-        title = string_format(ctx, measure->is_mean ? "%s of %s" : "%s (%s)", title, infection_words(subject));
+        title = string_format(ctx, measure->is_mean ? "%s of %s" : "%s (%s)", title,
+                              focus_infection(curves->focus, subject));
     }
     if (subject->part) add_row(ctx, &about, NAMES(PER_NAMES[measure->per], subject->part));
+    focus_add_about(curves->focus, &about);
     return (Figure){string_format(ctx, "%s%s", title, ending),
-                    "",
+                    string_format(ctx, "%s.", curves->focus->people),
                     about,
-                    .rows = side_of("arm", curves->arms),
+                    .rows = curves->arms,
                     .columns = curves->time,
                     .unit = topic.unit,
-                    .across = "time (years)"};
+                    .across = focus_is_dated(curves->focus) ? "year" : "time (years)"};
 }
 
-// The topic in some arms and some levels of a dimension, which may be NONE, as [level][arm][time] or
-// [arm][level][time].
-static double *read_topic(const Curves *curves, Topic topic, size_t dimension, Sample levels, size_t arms,
+// The topic in the first arms and some groups, as [group][arm][time] or [arm][group][time].
+static double *read_topic(const Curves *curves, Topic topic, const Grouping *grouping, Sample levels, size_t arms,
                           bool arm_first) {
     Context *ctx = curves->page->ctx;
     size_t times = curves->times.count;
     double *values = NEW(ctx, double, (levels.count * arms * times));
-    Query query = {curves->results, topic.measure,
-                   grouping_new(ctx, &curves->results->dimensions, &dimension, dimension != NONE, NULL),
-                   .times = curves->times.of, .time_count = times};
+    Query query = {curves->results, topic.measure, *grouping, .times = curves->times.of, .time_count = times};
     for (size_t arm = 0; arm < arms; arm++) {
         Mark mark = context_mark(ctx);
-        const double *found = query_values(ctx, &query, query.measure, arm, topic.subject);
+        const double *found = query_values(ctx, &query, query.measure, curves->focus->arms.of[arm], topic.subject);
         for (size_t i = 0; i < levels.count; i++)
             for (size_t t = 0; t < times; t++)
                 values[(arm_first ? arm * levels.count + i : i * arms + arm) * times + t] =
@@ -163,14 +167,16 @@ static void add_reduction(const Curves *curves, Figure figure) {
     double *reductions = NEW(ctx, double, (curves->arms.count * times));
     bool any = false;
     for (size_t i = 0; i < curves->arms.count * times; i++) {
-        size_t other = curves->results->compare_to[i / times];
+        const size_t *arms = curves->focus->arms.of;
+        size_t other = 0;
+        while (other < curves->arms.count && arms[other] != curves->results->compare_to[arms[i / times]]) other++;
         double reference =
             other != i / times && other < curves->arms.count ? figure.values[other * times + i % times] : 0;
         reductions[i] = reference != 0 ? 1 - figure.values[i] / reference : NAN;
         any |= reference != 0;
     }
     if (!any) return;
-    figure.subtitle = "Each arm against its reference. Below zero is an increase.";
+    figure.subtitle = string_format(ctx, "%s Against each arm's reference.", figure.subtitle);
     figure.title = string_format(ctx, "%s: reduction", figure.title);
     figure.values = reductions;
     figure.value_name = "reduction";
@@ -180,20 +186,23 @@ static void add_reduction(const Curves *curves, Figure figure) {
     chart_lines(&curves->page->view, &figure, guides);
 }
 
-static void add_interventions(Page *page, const Results *results) {
+static void add_interventions(const Focus *focus) {
+    Page *page = focus->page;
     Context *ctx = page->ctx;
+    const Results *results = focus->results;
     if (!results->interventions.count || !view_begin(page)) return;
-    Names cells = {0};
-    for (size_t i = 0; i < results->interventions.count; i++) {
-        const char *label = results->interventions.of[i];
-        add_row(ctx, &cells,
-                NAMES(results_short_name(label), results_first_name(ctx, label),
-                      readable(ctx, results->intervention_starts[i], SHOW_EXACT),
-                      readable(ctx, results->intervention_ends[i], SHOW_EXACT)));
+    Cells cells = {0};
+    for (size_t i = 0; i < results->interventions.count; i++)
+        if (arm_of(focus, i) != NONE)
+            cells_add(ctx, &cells,
+                      CELLS(text_cell(intervention_title(focus, i)), text_cell(focus->arm_titles.of[arm_of(focus, i)]),
+                            number_cell(ctx, results->intervention_starts[i], SHOW_EXACT),
+                            number_cell(ctx, results->intervention_ends[i], SHOW_EXACT)));
+    if (cells.count) {
+        text_add(&page->view, "<details><summary>The interventions of each arm</summary>");
+        view_table(page, "Interventions", NAMES("Intervention", "Arm", "From", "To"), cells);
+        text_add(&page->view, "</details>");
     }
-    text_add(&page->view, "<details><summary>The interventions of each arm</summary>");
-    view_table(page, "Interventions", NAMES("Intervention", "Arm", "From", "To"), cells);
-    text_add(&page->view, "</details>");
     view_end(page);
 }
 
@@ -203,44 +212,87 @@ static void add_overall(Curves *curves) {
     for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
         if (!view_begin(page)) continue;
         Figure figure = describe(curves, *topic, "");
-        figure.subtitle = "In the whole population, by arm.";
-        figure.values = read_topic(curves, *topic, NONE, sample_evenly(page->ctx, 1, 1), curves->arms.count, false);
+        figure.values = read_topic(curves, *topic, &curves->focus->everyone, sample_evenly(page->ctx, 1, 1),
+                                   curves->arms.count, false);
         chart_lines(&page->view, &figure, curves->guides);
         Per per = MEASURES[topic->measure].per;
         if (per == PER_INFECTION || per == PER_NAMED) add_reduction(curves, figure);
         view_end(page);
     }
-    add_interventions(page, curves->results);
+    add_interventions(curves->focus);
     section_end(page);
 }
 
-// Says so in the subtitle if some levels are left out.
-static Side sample_levels(Context *ctx, const Dimension *dimension, Sample levels, Figure *figure) {
-    Names labels = {0};
-    for (size_t i = 0; i < levels.count; i++) names_add(ctx, &labels, dimension->levels.of[levels.of[i]]);
-    if (levels.count < dimension->levels.count)
-        figure->subtitle = string_format(ctx, "%s Thinned to %zu of the %zu levels.", figure->subtitle, levels.count,
-                                         dimension->levels.count);
-    return side_of(dimension->name, labels);
+// Some of the groups that one or more dimensions make.
+typedef struct {
+    Grouping grouping;
+    Sample groups;
+    size_t all;
+} Breakdown;
+
+static Breakdown break_down(const Focus *focus, const size_t *by, size_t by_count, size_t most) {
+    Breakdown made = {.grouping =
+                          grouping_new(focus->page->ctx, &focus->results->dimensions, by, by_count, &focus->selection)};
+    made.groups = focus_groups(focus, &made.grouping, most, &made.all);
+    return made;
+}
+
+// Says so in the subtitle if some groups are left out.
+static Side side_of_groups(const Focus *focus, const Breakdown *breakdown, Figure *figure) {
+    Context *ctx = focus->page->ctx;
+    const Grouping *grouping = &breakdown->grouping;
+    Names by = {0};
+    Names names = {0};
+    Names titles = {0};
+    for (size_t i = 0; i < grouping->by_count; i++) names_add(ctx, &by, grouping->dimensions->of[grouping->by[i]].name);
+    for (size_t i = 0; i < breakdown->groups.count; i++) {
+        Names levels = {0};
+        for (size_t k = 0; k < grouping->by_count; k++)
+            names_add(ctx, &levels,
+                      grouping->dimensions->of[grouping->by[k]]
+                          .levels.of[grouping_level(grouping, breakdown->groups.of[i], k)]);
+        names_add(ctx, &names, names_join(ctx, levels, NEXT_COLUMN));
+        names_add(ctx, &titles, focus_group(focus, grouping, breakdown->groups.of[i]));
+    }
+    if (names.count < breakdown->all)
+        figure->subtitle =
+            string_format(ctx, "%s Thinned to %zu of the %zu levels.", figure->subtitle, names.count, breakdown->all);
+    return side_titled(names_join(ctx, by, NEXT_COLUMN), names, titles);
+}
+
+// That of --by, or else each dimension that has several of its levels selected.
+static size_t list_breakdowns(const Focus *focus, Breakdown *breakdowns) {
+    const Grouping *asked = &focus->asked.grouping;
+    if (asked->by_count) {
+        breakdowns[0] = break_down(focus, asked->by, asked->by_count, MOST_ASKED_PANELS);
+        return 1;
+    }
+    size_t count = 0;
+    for (size_t d = 0; d < asked->dimensions->count; d++) {
+        breakdowns[count] = break_down(focus, &d, 1, MOST_PANELS);
+        count += breakdowns[count].all > 1;
+    }
+    return count;
 }
 
 static void add_breakdowns(Curves *curves) {
     Page *page = curves->page;
-    const Dimensions *dimensions = &curves->results->dimensions;
-    Sample levels[MAX_DIMENSIONS];
+    Breakdown breakdowns[MAX_DIMENSIONS];
+    size_t count = list_breakdowns(curves->focus, breakdowns);
     size_t panels = 0;
-    for (size_t d = 0; d < dimensions->count; d++) {
-        levels[d] = sample_evenly(page->ctx, dimensions->of[d].levels.count, MOST_PANELS);
-        panels += levels[d].count;
-    }
+    for (size_t b = 0; b < count; b++) panels += breakdowns[b].groups.count;
+    if (!count) return;
     begin_section(curves, "By group", 66, panels * curves->topic_count * curves->arms.count, MOST_TIMES / 2 + 1);
     for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++)
-        for (size_t d = 0; d < dimensions->count; d++) {
+        for (const Breakdown *by = breakdowns; by < breakdowns + count; by++) {
             if (!view_begin(page)) continue;
-            Figure figure = describe(curves, *topic, string_format(page->ctx, ", by %s", dimensions->of[d].name));
-            view_choice(page, "breakdown", dimensions->of[d].name);
-            figure.panels = sample_levels(page->ctx, &dimensions->of[d], levels[d], &figure);
-            figure.values = read_topic(curves, *topic, d, levels[d], curves->arms.count, false);
+            const char *dimensions = focus_dimensions(curves->focus, &by->grouping);
+            Figure figure = describe(curves, *topic, string_format(page->ctx, ", by %s", dimensions));
+            view_choice(page, "breakdown", dimensions);
+            figure.panels = side_of_groups(curves->focus, by, &figure);
+            if (by->grouping.by_count > 1 && by->groups.count == by->all)
+                figure.abreast = focus_level_count(curves->focus, by->grouping.by[by->grouping.by_count - 1]);
+            figure.values = read_topic(curves, *topic, &by->grouping, by->groups, curves->arms.count, false);
             chart_lines(&page->view, &figure, curves->guides);
             view_end(page);
         }
@@ -250,22 +302,22 @@ static void add_breakdowns(Curves *curves) {
 // Only rates and fractions: a count would mostly show how wide each band is.
 static void add_ages(Curves *curves) {
     Page *page = curves->page;
-    size_t age = curves->results->dimensions.age;
-    const Dimension *dimension = &curves->results->dimensions.of[age];
-    Sample bands = sample_evenly(page->ctx, dimension->levels.count, MOST_BANDS);
+    Breakdown ages = break_down(curves->focus, &curves->results->dimensions.age, 1, MOST_BANDS);
+    Sample bands = ages.groups;
+    if (bands.count < 2) return;
     size_t maps = 0;
     for (size_t i = 0; i < curves->topic_count; i++) maps += MEASURES[curves->topics[i].measure].is_mean;
     begin_section(curves, "By age and time", 79, maps * bands.count * curves->arms.count, MOST_TIMES / 4 + 1);
-    Names arms = curves->arms;
+    Side arms = curves->arms;
     while (arms.count > 1 && arms.count * bands.count * curves->times.count > MOST_CELLS) arms.count--;
     if (arms.count < curves->arms.count) page_say(page, "note", "Only the first %zu arms are drawn here.", arms.count);
     for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
         if (!MEASURES[topic->measure].is_mean || !view_begin(page)) continue;
         Figure figure = describe(curves, *topic, ", by age and time");
-        figure.panels = side_of("arm", arms);
-        figure.rows = sample_levels(page->ctx, dimension, bands, &figure);
+        figure.panels = arms;
+        figure.rows = side_of_groups(curves->focus, &ages, &figure);
         figure.down = "age (years)";
-        figure.values = read_topic(curves, *topic, age, bands, arms.count, true);
+        figure.values = read_topic(curves, *topic, &ages.grouping, bands, arms.count, true);
         chart_heat(&page->view, &figure, false, 0);
         view_end(page);
     }
@@ -274,39 +326,42 @@ static void add_ages(Curves *curves) {
 
 static void add_topics(Curves *curves, const struct Wording *wording) {
     Context *ctx = curves->page->ctx;
-    if (!worth_showing(ctx, curves->results, wording->measure)) return;
-    Query query = query_all(ctx, curves->results, wording->measure);
+    if (!worth_showing(curves->focus, wording->measure)) return;
+    Query query = focus_query(curves->focus, wording->measure);
     for (const Subject *subject = query.subjects; subject != PAST(query.subjects, query.subject_count); subject++)
         APPEND(ctx, curves->topics, curves->topic_count,
-               (Topic){query.measure, query.name, string_format(ctx, wording->title, subject->part), wording->unit,
-                       subject});
+               (Topic){query.measure, query.name,
+                       string_format(ctx, wording->title, subject->part ? page_title(curves->page, subject->part) : ""),
+                       wording->unit, subject});
 }
 
 // The reader chooses a measure by its title, so one that another has too gains its name.
 static void add_named_topics(Curves *curves) {
     Context *ctx = curves->page->ctx;
     const Results *results = curves->results;
-    for (size_t m = 0; m < results->items[PER_NAMED].count; m++) {
-        Topic topic = {results_named_id(results, m), results->items[PER_NAMED].of[m], .title = results->titles.of[m]};
+    Names titles = measure_titles(curves->page, results->items[PER_NAMED]);
+    for (size_t m = 0; m < titles.count; m++) {
+        if (!curves->focus->infections[results->owner[PER_NAMED][m]]) continue;
+        Topic topic = {results_named_id(results, m), results->items[PER_NAMED].of[m], .title = titles.of[m]};
         bool shared = false;
-        for (size_t k = 0; k < results->titles.count; k++)
-            shared |= k != m && !strcmp(results->titles.of[k], topic.title);
+        for (size_t k = 0; k < titles.count; k++) shared |= k != m && !strcmp(titles.of[k], topic.title);
         for (size_t k = 0; k < COUNT_OF(WORDINGS); k++) shared |= !strcmp(WORDINGS[k].title, topic.title);
         if (shared) topic.title = string_format(ctx, "%s (%s)", topic.title, topic.name);
-        topic.unit = PLAIN_UNIT(topic.name);
+        topic.unit = PLAIN_UNIT(titles.of[m]);
         Subject subject = {.items = context_copy(ctx, &m, 1, sizeof m), .count = 1};
         topic.subject = context_copy(ctx, &subject, 1, sizeof subject);
         APPEND(ctx, curves->topics, curves->topic_count, topic);
     }
 }
 
-void run_add_curves(Page *page, const Results *results) {
-    Curves curves = {page, results, drawn_arms(results), .guides = mark_interventions(page->ctx, results)};
+void run_add_curves(const Focus *focus) {
+    const Results *results = focus->results;
+    Curves curves = {focus, focus->page, results, focus->drawn, .guides = mark_interventions(focus)};
     for (const struct Wording *wording = WORDINGS; wording < WORDINGS + COUNT_OF(WORDINGS); wording++) {
         add_topics(&curves, wording);
         if (wording->measure == PREVALENCE) add_named_topics(&curves);
     }
     add_overall(&curves);
-    if (results->dimensions.count) add_breakdowns(&curves);
+    add_breakdowns(&curves);
     if (results->dimensions.age != NONE) add_ages(&curves);
 }

@@ -12,14 +12,16 @@ static void add_estimates(Page *page, const FitResult *fit) {
     Context *ctx = page->ctx;
     section_begin(page, "Estimates", 10);
     if (view_begin(page)) {
-        Names cells = {0};
+        Cells cells = {0};
         for (size_t v = 0; v < fit->parameters.count; v++) {
-            const char *searched = string_format(ctx, "%s to %s", readable(ctx, fit->least[v], SHOW_NUMBER),
-                                                 readable(ctx, fit->most[v], SHOW_NUMBER));
-            add_row(ctx, &cells,
-                    NAMES(fit->parameters.of[v], readable(ctx, fit->estimate[v], SHOW_NUMBER),
-                          readable(ctx, fit->lower[v], SHOW_NUMBER), readable(ctx, fit->upper[v], SHOW_NUMBER),
-                          searched));
+            const char *searched = string_format(ctx, "%s to %s", readable(ctx, fit->least[v], SHOW_EXACT),
+                                                 readable(ctx, fit->most[v], SHOW_EXACT));
+            double spread = fit->upper[v] - fit->lower[v];
+            if (!isfinite(spread)) spread = fmin(fit->most[v] - fit->least[v], fabs(fit->estimate[v]));
+            cells_add(ctx, &cells,
+                      CELLS(text_cell(page_title(page, fit->parameters.of[v])),
+                            cell_within(ctx, fit->estimate[v], spread), cell_within(ctx, fit->lower[v], spread),
+                            cell_within(ctx, fit->upper[v], spread), text_cell(searched)));
         }
         view_table(page,
                    fit->profile_value ? "Maximum likelihood, with 95% profile-likelihood limits" : "Maximum likelihood",
@@ -49,7 +51,7 @@ static void add_profile(Page *page, const FitResult *fit, size_t v) {
         return;
     }
     Span interval = {"95% interval", fit->lower[v], fit->upper[v]};
-    Figure figure = {string_format(ctx, "Profile of %s", name),
+    Figure figure = {string_format(ctx, "Profile of %s", page_title(page, name)),
                      "The limits lie 1.92 below the best.",
                      NAMES("parameter", name),
                      .rows = side_of("curve", NAMES("profile log-likelihood")),
@@ -57,7 +59,7 @@ static void add_profile(Page *page, const FitResult *fit, size_t v) {
                      .values = drops,
                      .value_name = "relative_log_likelihood",
                      .unit = PLAIN_UNIT("log-likelihood minus its best"),
-                     .across = name};
+                     .across = page_title(page, name)};
     chart_lines(&page->view, &figure,
                 (Guides){&interval, isfinite(interval.from) && isfinite(interval.to), .threshold = -LIMIT_DROP});
 }
@@ -69,13 +71,12 @@ bool fit_page(Page *page, Store *store) {
     page_say(page, "lead", "%s fitted to %s%s%s. The log-likelihood is %s, against %s for the scenario's own values.",
              counted(ctx, fit.parameters.count, "parameter", "parameters"),
              counted(ctx, fit.observed.labels.count, "observation", "observations"), fit.arm[0] ? " in the arm " : "",
-             fit.arm, readable(ctx, fit.log_likelihood, SHOW_NUMBER),
-             readable(ctx, fit.start_log_likelihood, SHOW_NUMBER));
+             fit.arm, readable_within(ctx, fit.log_likelihood, 10), readable_within(ctx, fit.start_log_likelihood, 10));
     add_estimates(page, &fit);
     section_begin(page, "Observed and fitted", 80);
-    add_targets(page, store, &fit.observed, (Expected){.middle = fit.fitted});
+    add_targets(page, &fit.observed, (Expected){.middle = fit.fitted});
     section_end(page);
-    section_begin(page, "Profiles", 100);
+    section_begin(page, "Profiles", 94);
     if (!fit.profile_value) page_say(page, "note", "Fit with --profile to get profiles and 95%% limits.");
     text_add(&page->html, "<div class=\"gallery\">");
     for (size_t v = 0; fit.profile_value && v < fit.parameters.count; v++) {

@@ -1,6 +1,6 @@
 // Who partners whom: each mixing matrix, and how arms differ in it.
 #include "base/numbers.h"
-#include "report/pages/pages.h"
+#include "report/pages/focus.h"
 #include "results/views.h"
 
 #include <math.h>
@@ -20,6 +20,7 @@ static const struct Quantity {
 };
 
 typedef struct {
+    const Focus *focus;
     const Results *results;
     const MixingViews *all;
     const MixingView *view;
@@ -67,25 +68,55 @@ static double *values_of(Context *ctx, Matrices matrices, size_t arm) {
     return values;
 }
 
-static Figure describe(Context *ctx, Matrices matrices, size_t shown, const char *arm, const double *values) {
+static Names group_titles(Context *ctx, Matrices matrices) {
+    const Dimensions *dimensions = &matrices.results->dimensions;
+    Names groups = matrices.view->partners;
+    size_t by[MAX_DIMENSIONS];
+    size_t count = 0;
+    for (size_t d = 0; d < dimensions->count; d++)
+        if (matrices.view->dimension[0] ? !strcmp(dimensions->of[d].name, matrices.view->dimension)
+                                        : d != dimensions->sex)
+            by[count++] = d;
+    Grouping grouping = grouping_new(ctx, dimensions, by, count, NULL);
+    Names titles = {0};
+    for (size_t g = 0; g < grouping.count; g++) names_add(ctx, &titles, focus_group(matrices.focus, &grouping, g));
+    return titles.count == groups.count ? titles : groups;
+}
+
+static const char *title_of_groups(Context *ctx, Matrices matrices) {
+    const char *name = matrices.view->dimension;
+    return name[0] ? title_of_dimension(ctx, matrices.focus->page->scenario, name) : "stratum";
+}
+
+// Of one arm, or of that less `less`, unless that is NONE.
+static Figure describe(Context *ctx, Matrices matrices, size_t shown, size_t less, const double *values) {
+    const char *const *names = matrices.results->arms.of;
+    const char *const *titles = matrices.focus->arm_titles.of;
+    const char *arm = less == NONE ? names[shown] : string_format(ctx, "%s minus %s", names[shown], names[less]);
+    const char *words = title_of_groups(ctx, matrices);
+    Names groups = group_titles(ctx, matrices);
     const Dimensions *dimensions = &matrices.results->dimensions;
     const MixingView *view = matrices.view;
     const char *by = view->dimension[0] ? view->dimension : "stratum";
     const char *partner = string_format(ctx, "partner_%s", by);
     const char *type = matrices.type == NONE ? "" : string_format(ctx, " (%s)", matrices.all->types.of[matrices.type]);
-    Figure figure = {string_format(ctx, "%s%s by %s: %s", matrices.quantity->title, type, by, arm),
-                     string_format(ctx, "After balancing, at time %.10g.%s",
-                                   matrices.results->times[matrices.results->time_count - 1],
-                                   note_of_sex(matrices, shown)),
-                     .rows = side_of(by, view->partners),
-                     .columns = side_of(partner, view->partners),
-                     .values = values,
-                     .value_name = matrices.quantity->column,
-                     .unit = matrices.quantity->unit,
-                     .across = string_format(ctx, "partner's %s", by),
-                     .down = string_format(ctx, "own %s", by)};
+    Figure figure = {
+        string_format(ctx, "%s%s by %s: %s%s%s", matrices.quantity->title, type, words, titles[shown],
+                      less == NONE ? "" : " minus ", less == NONE ? "" : titles[less]),
+        string_format(ctx, "In the whole population, after balancing, %s.%s",
+                      focus_moment(matrices.focus, matrices.results->times[matrices.results->time_count - 1]),
+                      note_of_sex(matrices, shown)),
+        .rows = side_titled(by, view->partners, groups),
+        .columns = side_titled(partner, view->partners, groups),
+        .values = values,
+        .value_name = matrices.quantity->column,
+        .unit = matrices.quantity->unit,
+        .across = string_format(ctx, "partner's %s", words),
+        .down = string_format(ctx, "own %s", words)};
     add_row(ctx, &figure.about, NAMES("arm", arm));
-    if (dimensions->sex != NONE) figure.panels = side_of("sex", dimensions->of[dimensions->sex].levels);
+    if (dimensions->sex != NONE)
+        figure.panels =
+            side_titled("sex", dimensions->of[dimensions->sex].levels, matrices.focus->levels[dimensions->sex]);
     return figure;
 }
 
@@ -93,26 +124,25 @@ static Figure describe(Context *ctx, Matrices matrices, size_t shown, const char
 static void add_view(Page *page, Matrices matrices, size_t arm, size_t other) {
     if (!view_begin(page)) return;
     Context *ctx = page->ctx;
-    const char *const *names = matrices.results->arms.of;
     size_t cells = cell_count(matrices.view);
     double *own = values_of(ctx, matrices, arm);
     double *reference = values_of(ctx, matrices, other);
     double top = 0;
     for (size_t i = 0; i < cells; i++) top = fmax(top, fmin(fmax(fmax(own[i], reference[i]), 0), 1e99));
-    Figure figure = describe(ctx, matrices, other, names[other], reference);
-    view_choice(page, "matrix", figure.rows.name);
+    Figure figure = describe(ctx, matrices, other, NONE, reference);
+    view_choice(page, "matrix", title_of_groups(ctx, matrices));
     if (matrices.all->types.count > 1)
         view_choice(page, "type", matrices.type == NONE ? "all types" : matrices.all->types.of[matrices.type]);
     view_choice(page, "show", matrices.quantity->option);
-    if (arm == other && matrices.results->arms.count > 1)
-        figure.subtitle = string_format(ctx, "%s It is the same in every arm.", figure.subtitle);
+    if (arm == other && matrices.focus->arms.count > 1)
+        figure.subtitle = string_format(ctx, "%s It is the same in every arm shown.", figure.subtitle);
     chart_heat(&page->view, &figure, false, top);
     if (arm != other) {
-        view_choice(page, "arm", names[arm]);
-        figure = describe(ctx, matrices, arm, names[arm], own);
+        view_choice(page, "arm", matrices.focus->arm_titles.of[arm]);
+        figure = describe(ctx, matrices, arm, NONE, own);
         chart_heat(&page->view, &figure, false, top);
         add_scaled(own, -1, reference, cells);
-        figure = describe(ctx, matrices, arm, string_format(ctx, "%s minus %s", names[arm], names[other]), own);
+        figure = describe(ctx, matrices, arm, other, own);
         figure.unit = matrices.quantity->difference;
         chart_heat(&page->view, &figure, true, matrices.quantity->is_share ? 1e-3 : 0);
     }
@@ -122,18 +152,23 @@ static void add_view(Page *page, Matrices matrices, size_t arm, size_t other) {
 // An arm is set against its reference, or else the first arm, unless an earlier arm already shows its matrix.
 static void add_views(Page *page, Matrices matrices) {
     bool any = false;
-    for (size_t arm = 1; arm < matrices.results->arms.count; arm++) {
+    Sample arms = matrices.focus->arms;
+    for (size_t i = 1; i < arms.count; i++) {
+        size_t arm = arms.of[i];
         bool is_new = true;
-        for (size_t earlier = 0; is_new && earlier < arm; earlier++) is_new = arms_differ(matrices, arm, earlier);
+        for (size_t earlier = 0; is_new && earlier < i; earlier++)
+            is_new = arms_differ(matrices, arm, arms.of[earlier]);
         size_t other = matrices.results->compare_to[arm];
         bool differs = arms_differ(matrices, arm, other);
-        if (differs || is_new) add_view(page, matrices, arm, differs ? other : 0);
+        if (differs || is_new) add_view(page, matrices, arm, differs ? other : arms.of[0]);
         any |= differs || is_new;
     }
-    if (!any) add_view(page, matrices, 0, 0);
+    if (!any) add_view(page, matrices, arms.of[0], arms.of[0]);
 }
 
-bool run_add_mixing(Page *page, const Results *results) {
+bool run_add_mixing(const Focus *focus) {
+    Page *page = focus->page;
+    const Results *results = focus->results;
     const Dimensions *dimensions = &results->dimensions;
     size_t sexes = dimensions->sex == NONE ? 1 : dimensions->of[dimensions->sex].levels.count;
     const MixingViews *all = views_read(page->ctx, results->store, dimensions, results->arms.count);
@@ -157,7 +192,7 @@ bool run_add_mixing(Page *page, const Results *results) {
         views[0] = views[v];
         views[v] = first;
     }
-    section_begin(page, "Mixing", 100);
+    section_begin(page, "Mixing", 94);
     if (missing)
         page_say(page, "note", "A matrix with too many groups to draw is left out. 'stimix mixing' prints it.");
     // The sum over the types goes first.
@@ -165,7 +200,7 @@ bool run_add_mixing(Page *page, const Results *results) {
         for (size_t q = 0; q < COUNT_OF(QUANTITIES); q++)
             for (size_t v = 0; v < count; v++)
                 if (views[v].partners.count > 1)
-                    add_views(page, (Matrices){results, all, &views[v], &QUANTITIES[q], t ? t - 1 : NONE});
+                    add_views(page, (Matrices){focus, results, all, &views[v], &QUANTITIES[q], t ? t - 1 : NONE});
     section_end(page);
     return true;
 }

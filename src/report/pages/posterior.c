@@ -7,13 +7,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-enum { BINS = 36, MOST_PAIRS = 15, PAIR_DRAWS = 600, TRACE_DRAWS = 120, MOST_TRACES = 16, MOST_WARNINGS = 10 };
-
-// With the digits that its posterior's spread calls for, so that a year keeps its fraction.
-static const char *to_precision(Context *ctx, double value, double sd) {
-    if (!(sd >= 1e-4 && sd < 100 && fabs(value) < 1e6)) return readable(ctx, value, SHOW_NUMBER);
-    return string_format(ctx, "%s%.*f", value < 0 ? "−" : "", (int)(2 - floor(log10(sd))), fabs(value));
-}
+enum { BINS = 36, MOST_PAIRS = 15, PAIR_DRAWS = 600, TRACE_DRAWS = 120, MOST_TRACES = 16 };
 
 static const char *describe_prior(Context *ctx, const Prior *prior) {
     const Distribution *whole = &prior->distribution;
@@ -24,20 +18,21 @@ static const char *describe_prior(Context *ctx, const Prior *prior) {
 
 static void add_summary(Page *page, const Posterior *posterior) {
     Context *ctx = page->ctx;
-    Names cells = {0};
+    Cells cells = {0};
     for (size_t v = 0; v < posterior->parameters.count; v++) {
-        double sd = posterior->sd[v];
-        add_row(ctx, &cells,
-                NAMES(posterior->parameters.of[v], to_precision(ctx, posterior->median[v], sd),
-                      to_precision(ctx, posterior->lower[v], sd), to_precision(ctx, posterior->upper[v], sd),
-                      to_precision(ctx, posterior->mean[v], sd), to_precision(ctx, sd, sd),
-                      isfinite(posterior->rhat[v]) ? string_format(ctx, "%.3f", posterior->rhat[v])
-                                                   : readable(ctx, NAN, SHOW_NUMBER),
-                      readable(ctx, floor(posterior->ess[v]), SHOW_EXACT)));
+        // Two digits of the SD are as many as the draws can tell.
+        double spread = 10 * posterior->sd[v];
+        cells_add(ctx, &cells,
+                  CELLS(text_cell(page_title(page, posterior->parameters.of[v])),
+                        cell_within(ctx, posterior->median[v], spread), cell_within(ctx, posterior->lower[v], spread),
+                        cell_within(ctx, posterior->upper[v], spread), cell_within(ctx, posterior->mean[v], spread),
+                        cell_within(ctx, posterior->sd[v], spread), cell_within(ctx, posterior->rhat[v], 0.1),
+                        number_cell(ctx, floor(posterior->ess[v]), SHOW_EXACT),
+                        text_cell(describe_prior(ctx, &posterior->priors[v]))));
     }
     view_table(page,
                posterior->converged ? "Medians and central 95% intervals" : "Not converged: do not use these numbers",
-               NAMES("Parameter", "Median", "Lower", "Upper", "Mean", "SD", "R-hat", "Effective size"), cells);
+               NAMES("Parameter", "Median", "Lower", "Upper", "Mean", "SD", "R-hat", "Effective size", "Prior"), cells);
 }
 
 // The draws but for their far tails, and as much of the prior as leaves them a fair part of the axis.
@@ -73,7 +68,7 @@ static void add_density(Page *page, const Posterior *posterior, size_t v) {
         double bin = (posterior->inputs[i * posterior->parameters.count + v] - span.from) / step;
         if (bin >= 0 && bin < BINS) densities[1][(size_t)bin] += 1 / ((double)posterior->count * step);
     }
-    Figure figure = {name,
+    Figure figure = {page_title(page, name),
                      string_format(ctx, "Its prior is %s.", describe_prior(ctx, prior)),
                      NAMES("parameter", name),
                      .rows = side_of("curve", NAMES("prior", "posterior")),
@@ -81,7 +76,7 @@ static void add_density(Page *page, const Posterior *posterior, size_t v) {
                      .values = (const double *)densities,
                      .value_name = "density",
                      .unit = PLAIN_UNIT("density"),
-                     .across = name};
+                     .across = page_title(page, name)};
     chart_lines(&page->view, &figure, (Guides){0});
 }
 
@@ -102,9 +97,10 @@ static void add_trace(Page *page, const Posterior *posterior, size_t v) {
     }
     const char *name = posterior->parameters.of[v];
     chart_traces(&page->view,
-                 &(Figure){string_format(ctx, "Chains of %s", name), "They should overlap.", NAMES("parameter", name),
-                           .rows = side_of("chain", chains), .columns = {"draw", sample.count, .numbers = numbers},
-                           .values = values, .unit = PLAIN_UNIT(""), .across = "draw of the chain", .down = name});
+                 &(Figure){string_format(ctx, "Chains of %s", page_title(page, name)), "They should overlap.",
+                           NAMES("parameter", name), .rows = side_of("chain", chains),
+                           .columns = {"draw", sample.count, .numbers = numbers}, .values = values,
+                           .unit = PLAIN_UNIT(""), .across = "draw of the chain", .down = page_title(page, name)});
 }
 
 typedef struct {
@@ -129,11 +125,12 @@ static void add_pair(Page *page, const Posterior *posterior, Pair pair) {
             values[2 * i + k] = posterior->inputs[sample.of[i] * posterior->parameters.count + pair.of[k]];
     }
     Names names = NAMES(posterior->parameters.of[pair.of[0]], posterior->parameters.of[pair.of[1]]);
-    chart_pair(&page->view, &(Figure){names_join(ctx, names, " and "),
+    Names titles = NAMES(page_title(page, names.of[0]), page_title(page, names.of[1]));
+    chart_pair(&page->view, &(Figure){names_join(ctx, titles, " and "),
                                       string_format(ctx, "Their correlation is %s%.2f.",
                                                     pair.correlation < 0 ? "−" : "", fabs(pair.correlation)),
-                                      .rows = side_of("draw", draws), .columns = side_of(NULL, names), .values = values,
-                                      .unit = PLAIN_UNIT("")});
+                                      .rows = side_of("draw", draws), .columns = side_titled(NULL, names, titles),
+                                      .values = values, .unit = PLAIN_UNIT("")});
 }
 
 static void add_pairs(Page *page, const Posterior *posterior) {
@@ -183,8 +180,7 @@ bool posterior_page(Page *page, Store *store) {
              posterior.converged ? string_format(ctx, "The %zu chains have converged.", posterior.chains)
                                  : "This is not yet the posterior.");
     if (!posterior.converged) page_say(page, "alert", "Not converged: %s.", posterior_shortfall(ctx, &posterior));
-    for (size_t i = 0; i < posterior.warnings.count && i < MOST_WARNINGS; i++)
-        page_say(page, "alert", "Warning: %s.", posterior.warnings.of[i]);
+    page_warn(page, posterior.warnings);
     section_begin(page, "Posterior", 10);
     if (view_begin(page)) {
         add_summary(page, &posterior);
@@ -195,10 +191,10 @@ bool posterior_page(Page *page, Store *store) {
     section_begin(page, "Observed and predicted", 55);
     page_say(page, "note", "%zu of %s lie inside their 95%% predictive intervals, which allow for sampling error too.",
              observations - posterior_outliers(&posterior), counted(ctx, observations, "observation", "observations"));
-    add_targets(page, store, &posterior.observed,
+    add_targets(page, &posterior.observed,
                 (Expected){posterior.predicted, posterior.predicted_lower, posterior.predicted_upper});
     section_end(page);
     add_pairs(page, &posterior);
-    add_gallery(page, &posterior, "Traces", 100, add_trace);
+    add_gallery(page, &posterior, "Traces", 94, add_trace);
     return true;
 }

@@ -1,11 +1,13 @@
 // The page of a run: the order of its sections, and its flow diagrams.
-#include "report/pages/economics.h"
+#include "report/pages/focus.h"
 
 #include <math.h>
 
 static size_t box_at(const size_t *box_of, double end) { return end == OUTSIDE ? NONE : box_of[(size_t)end]; }
 
-static void add_diagram(Page *page, const Results *results, size_t infection) {
+static void add_diagram(const Focus *focus, size_t infection) {
+    Page *page = focus->page;
+    const Results *results = focus->results;
     Context *ctx = page->ctx;
     Names compartments = results->items[PER_COMPARTMENT];
     Names boxes = {0};
@@ -15,10 +17,12 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
         if (results->owner[PER_COMPARTMENT][k] != infection) continue;
         box_of[k] = boxes.count;
         infected[boxes.count] = results->infected[k];
-        names_add(ctx, &boxes, results_short_name(compartments.of[k]));
+        names_add(ctx, &boxes, page_title(page, results_short_name(compartments.of[k])));
     }
-    Query query = query_at_end(ctx, results, CUMULATIVE_FLOW);
-    Names arms = drawn_arms(results);
+    Query query = focus_query(focus, CUMULATIVE_FLOW);
+    query.times += query.time_count - 1;
+    query.time_count = 1;
+    Side arms = focus->drawn;
     Names flows = {0};
     Arrow *arrows = NEW(ctx, Arrow, query.subject_count);
     double *people = NEW(ctx, double, (query.subject_count * arms.count));
@@ -28,40 +32,51 @@ static void add_diagram(Page *page, const Results *results, size_t infection) {
         arrows[flows.count] = (Arrow){box_at(box_of, results->flow_from[f]), box_at(box_of, results->flow_to[f]),
                                       results->flow_infects[f] != 0};
         for (size_t arm = 0; arm < arms.count; arm++)
-            people[flows.count * arms.count + arm] = *query_values(ctx, &query, CUMULATIVE_FLOW, arm, flow);
+            people[flows.count * arms.count + arm] =
+                *query_values(ctx, &query, CUMULATIVE_FLOW, focus->arms.of[arm], flow);
         names_add(ctx, &flows, flow->part);
     }
     const char *name = results->items[PER_INFECTION].of[infection];
+    Names about = {0};
+    add_row(ctx, &about, NAMES("infection", name));
+    focus_add_about(focus, &about);
     chart_diagram(&page->view,
-                  &(Figure){string_format(ctx, "Flows of %s", name), "Entry, exit and ageing are not drawn.",
-                            NAMES("infection", name), .rows = side_of("flow", flows), .columns = side_of("arm", arms),
-                            .values = people, .unit = PLAIN_UNIT("people over the whole run")},
+                  &(Figure){string_format(ctx, "Flows of %s", title_of(ctx, page->scenario, name)),
+                            "Entry, exit and ageing are not drawn.", about,
+                            .rows = side_with_titles(page, "flow", flows), .columns = arms, .values = people,
+                            .unit = PLAIN_UNIT("people over the whole run")},
                   boxes, infected, arrows);
 }
 
 bool run_page(Page *page, Store *store) {
     Context *ctx = page->ctx;
     const Results *results = results_read(ctx, store);
-    if (!results) return false;
+    Focus focus;
+    if (!results || !focus_read(page, results, &focus)) return false;
     const Dimensions *dimensions = &results->dimensions;
-    page_say(page, "lead", "%s, %s and %s%s%s%s, from time %.10g to %.10g.",
+    Names titles = {0};
+    for (size_t d = 0; d < dimensions->count; d++)
+        names_add(ctx, &titles, title_of_dimension(ctx, page->scenario, dimensions->of[d].name));
+    page_say(page, "lead", "%s, %s and %s%s%s%s, from %s%.10g to %.10g.",
              counted(ctx, results->arms.count, "arm", "arms"),
              counted(ctx, results->items[PER_INFECTION].count, "infection", "infections"),
              counted(ctx, dimensions->strata, "stratum", "strata"), dimensions->count ? " (" : "",
-             names_join(ctx, dimensions_names(ctx, dimensions), " × "), dimensions->count ? ")" : "", results->times[0],
-             results->times[results->time_count - 1]);
-    if (results->arms.count > MOST_ARMS) page_say(page, "note", "The charts show the first %d arms.", MOST_ARMS);
-    run_add_finding(page, results);
-    if (results->accounts && !run_add_economics(page, results)) return false;
-    run_add_curves(page, results);
+             names_join(ctx, titles, " × "), dimensions->count ? ")" : "", focus_is_dated(&focus) ? "" : "time ",
+             results->times[0], results->times[results->time_count - 1]);
+    if (page->options.where.count) page_say(page, "selection", "This page is about one group. %s.", focus.people);
+    page_warn(page, results->warnings);
+    if (focus.arms.count > MOST_ARMS) page_say(page, "note", "The charts show the first %d arms.", MOST_ARMS);
+    run_add_finding(&focus);
+    if (results->accounts && !run_add_economics(&focus)) return false;
+    run_add_curves(&focus);
     section_begin(page, "Natural history", 82);
     text_add(&page->html, "<div class=\"gallery\">");
     for (size_t i = 0; i < results->items[PER_INFECTION].count; i++) {
-        if (!view_begin(page)) continue;
-        add_diagram(page, results, i);
+        if (!focus.infections[i] || !view_begin(page)) continue;
+        add_diagram(&focus, i);
         view_end(page);
     }
     text_add(&page->html, "</div>");
     section_end(page);
-    return run_add_mixing(page, results);
+    return run_add_mixing(&focus);
 }

@@ -8,23 +8,50 @@
 enum { MOST_INTERVALS = 60, MOST_POINTS = 2000, MOST_TIMES = 400, MOST_PANELS = 24 };
 
 typedef struct {
+    const Page *page;
     const Observed *observed;
-    size_t first, count; // among the observations
-    const char *title;
+    size_t first, count;         // among the observations
+    const char *title, *measure; // for a reader
     bool banded;
     const char *const *names;           // of the sources, in CSV
     const double *sources[BANDED_ROWS]; // by observation; a fit has no band
 } Target;
 
+// A label is levels with commas between, and perhaps a time.
+static Side side_of_labels(const Page *page, const char *name, Names labels) {
+    Context *ctx = page->ctx;
+    const Dimensions *dimensions = page->scenario ? &page->scenario->dimensions : &(Dimensions){0};
+    Names levels[MAX_DIMENSIONS];
+    for (size_t d = 0; d < dimensions->count; d++)
+        levels[d] = titles_of_levels(ctx, page->scenario, &dimensions->of[d]);
+    Names titles = {0};
+    for (size_t i = 0; i < labels.count; i++) {
+        Names parts = names_split(ctx, labels.of[i], ',');
+        for (size_t p = 0; p < parts.count; p++) {
+            size_t owners = 0;
+            const char *title = NULL;
+            for (size_t d = 0; d < dimensions->count; d++) {
+                size_t level = names_find(dimensions->of[d].levels, parts.of[p]);
+                if (level == NONE) continue;
+                owners += !title || strcmp(title, levels[d].of[level]) != 0;
+                title = levels[d].of[level];
+            }
+            if (owners == 1) parts.of[p] = title;
+        }
+        names_add(ctx, &titles, names_join(ctx, parts, ", "));
+    }
+    return side_titled(name, labels, titles);
+}
+
 static Figure figure_of(Context *ctx, const Target *target, size_t shown) {
     const char *name = target->observed->targets.of[target->first];
     const char *measure = target->observed->measures.of[target->first];
     Unit unit = unit_of(measure);
-    Figure figure = {string_format(ctx, "%s: %s", name, target->title),
+    Figure figure = {target->title,
                      shown < target->count
                          ? string_format(ctx, "Thinned to %zu of the %zu observations.", shown, target->count)
                          : string_format(ctx, "%s.", counted(ctx, shown, "observation", "observations")),
-                     .unit = unit, .across = unit.words[0] ? unit.words : measure};
+                     .unit = unit, .across = unit.words[0] ? unit.words : target->measure};
     add_row(ctx, &figure.about, NAMES("target", name, "measure", measure));
     return figure;
 }
@@ -45,7 +72,7 @@ static Figure by_observation(Context *ctx, const Target *target, size_t most) {
             values[i * FIT_COLUMNS + c] = target->sources[source][target->first + sample.of[i]];
     }
     Figure figure = figure_of(ctx, target, sample.count);
-    figure.rows = side_of("observation", labels);
+    figure.rows = side_of_labels(target->page, "observation", labels);
     figure.columns = side_of(NULL, columns);
     figure.values = values;
     return figure;
@@ -99,7 +126,7 @@ static bool by_time(Context *ctx, const Target *target, Figure *figure) {
     if (periods)
         figure->subtitle = string_format(ctx, "%s Each is drawn in the middle of its period.", figure->subtitle);
     if (groups.count > 1)
-        figure->panels = side_of("group", groups);
+        figure->panels = side_of_labels(target->page, "group", groups);
     else
         add_row(ctx, &figure->about, NAMES("group", groups.of[0]));
     figure->rows = (Side){"series", rows, .labels = target->names};
@@ -123,18 +150,21 @@ static void add_target(Page *page, const Target *target) {
     if (target->count > 1 && !target->banded) chart_scatter(&page->view, &figure);
 }
 
-void add_targets(Page *page, Store *store, const Observed *observed, Expected expected) {
+void add_targets(Page *page, const Observed *observed, Expected expected) {
     static const char *const OF_FIT[] = {"observed", "fitted", "observed_lower", "observed_upper"};
     static const char *const OF_POSTERIOR[] = {"observed",       "predicted",       "observed_lower",
                                                "observed_upper", "predicted_lower", "predicted_upper"};
-    Names titles = measure_titles(page->ctx, store, observed->measures);
+    Names titles = measure_titles(page, observed->measures);
     for (size_t first = 0, end = 0; first < observed->labels.count; first = end) {
         end = observed_target_end(observed, first);
         if (!view_begin(page)) continue;
         Target target = {
+            page,
             observed,
             first,
             end - first,
+            string_format(page->ctx, "%s: %s", title_alone(page->ctx, page->scenario, observed->targets.of[first]),
+                          titles.of[first]),
             titles.of[first],
             expected.lower != NULL,
             expected.lower ? OF_POSTERIOR : OF_FIT,

@@ -10,6 +10,6 @@ typedef struct {
     const double *middle, *lower, *upper;
 } Expected;
 
-void add_targets(Page *page, Store *store, const Observed *observed, Expected expected);
+void add_targets(Page *page, const Observed *observed, Expected expected);
 
 #endif
