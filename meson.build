@@ -53,6 +53,7 @@ libstimix = shared_library('stimix', link_whole: core, dependencies: [hdf5, libr
 
 commands = static_library('stimix_commands', command_sources, dependencies: core_dependency)
 stimix = executable('stimix', 'src/cli/main.c', link_with: commands, dependencies: core_dependency, install: true)
+executable('bench_inner', 'tools/benchmark/inner.c', dependencies: core_dependency, build_by_default: false)
 
 mpi = dependency('ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
 if mpi.found()

@@ -1,78 +1,59 @@
 """The benchmark. docs/performance.md holds its current figures."""
 
 import os
-import statistics
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from census import census
 from ensemble import ensemble
-from measure import medians, milliseconds, once, peak_megabytes, run, show, side_by_side
-from peers import METHODS, ROOT, STIMIX, Peer, compile_peer, london_peer, long_peer, stiff_peer, table, time_peer
+from measure import milliseconds, once, peak_megabytes, run, show, side_by_side
+from peers import INNER, ROOT, STIMIX, compile_peer, long_peer, open_peer, stiff_peer, table
+from posterior import posterior
+from race import agree, race
+from small import small
 
 SCENARIOS = ROOT / "scenarios"
 STIFF = SCENARIOS / "bench_stiff.cfg"
 LONG = SCENARIOS / "bench_long.cfg"
 HPV = SCENARIOS / "hpv" / "vaccination.cfg"
 SWEEP = SCENARIOS / "london_uncertainty.cfg"
-LONDON = ROOT / "configs" / "london.cfg"
-AGREEMENT = 1e-5
-
-
-def race(peer: Peer, command: list[Any], repeats: int, check: Callable[[Any], None]) -> tuple[str, float, Any]:
-    """deSolve's best method, its seconds, and our figures. The best then takes turns with stimix."""
-    trials = time_peer(peer, Path.cwd(), repeats, METHODS)
-    once(command)
-    for _, state in trials.values():
-        check(state)
-    print("  deSolve:", ", ".join(f"{method} {milliseconds(seconds)}" for method, (seconds, _) in trials.items()))
-    best = min(trials, key=lambda method: trials[method][0])
-    theirs, ours = [], []
-    for _ in range(7):
-        theirs.append(time_peer(peer, Path.cwd(), repeats, [best])[best][0])
-        ours += [once(command) for _ in range(5)]
-    return best, statistics.median(theirs), medians(ours)
-
-
-def agree(found: float, wanted: float) -> None:
-    if not abs(found / wanted - 1) <= AGREEMENT:
-        raise SystemExit(f"the two sides differ by more than {AGREEMENT}: deSolve {found}, stimix {wanted}")
+OPENED = ['population.entry="0.021 * N"', 'infections.gonorrhoea.flows.death={ from = "A"; rate = 0.05; }']
 
 
 def same_infections(state: Any) -> None:
     agree(state[-2:].sum(), float(table("table", "out.h5", "--measure", "cumulative_infections")[-1]["value"]))
 
 
-def years_to_settle(prevalence: float) -> int:
-    """The first whole year at which the peer's London model is within 1e-6 of the equilibrium."""
-    early, late = 0, 256
-    while late - early > 1:
-        middle = (early + late) // 2
-        peer, sizes = london_peer(LONDON, middle)
-        found = np.average(time_peer(peer, Path.cwd(), 1, ["lsoda"])["lsoda"][1], weights=sizes)
-        early, late = (early, middle) if abs(found / prevalence - 1) <= 1e-6 else (middle, late)
-    return late
-
-
 def peers() -> None:
     compile_peer(Path.cwd())
     best, theirs, ours = race(stiff_peer(STIFF), run(STIFF), 1, same_infections)
-    for phase, goal in ("integrate", ">= 40"), ("whole", ">= 15"):
+    for phase, goal in ("integrate", ">= 30"), ("whole", ">= 18"):
         show(f"bench_stiff: {phase}, against {best}", theirs / ours[phase], milliseconds(theirs, ours[phase]), goal)
     best, theirs, ours = race(long_peer(LONG), run(LONG), 7, same_infections)
     show(f"bench_long: integrate, against {best}", theirs / ours["integrate"],
          milliseconds(theirs, ours["integrate"]), ">= 2.5")
-    prevalence = float(table("equilibrium", LONDON)[0]["prevalence"])
-    years = years_to_settle(prevalence)
-    peer, sizes = london_peer(LONDON, years)
-    best, theirs, ours = race(peer, [STIMIX, "equilibrium", LONDON, "--timings", "--threads", 1], 31,
-                              lambda state: agree(float(np.average(state, weights=sizes)), prevalence))
-    show(f"London: equilibrium, against {best} for {years} years", theirs / ours["equilibrium"],
-         f"{milliseconds(theirs, ours['equilibrium'])}; R0 takes {milliseconds(ours['r0'])} more", ">= 20")
+    # The implicit methods take minutes here.
+    best, theirs, ours = race(open_peer(), run(STIFF, *OPENED), 1, same_infections, ["ode45", "ode23"], 3)
+    show(f"bench_stiff, open: integrate, against {best}", theirs / ours["integrate"],
+         milliseconds(theirs, ours["integrate"]), ">= 10")
+
+
+def language() -> None:
+    crowding = "(1 + 50 * sum(Y) / sum(N))"
+    seasons = "(1 + 0.1 * sin(2 * pi * t))"
+    cases = [
+        (STIFF, "a flow that follows the state", f'gonorrhoea.flows.care.rate="1 / 10 days / {crowding}"'),
+        (STIFF, "seasons", f'gonorrhoea.flows.infection.transmission="beta * {seasons}"'),
+        (LONG, "a flow that follows the state", 'hpv16.flows.clearance.rate="0.6 * (1 + I / N)"'),
+        (LONG, "seasons", f'hpv16.flows.infection.transmission="0.7 * {seasons}"'),
+    ]
+    for scenario, what, setting in cases:
+        plain = [INNER, "derivative", scenario, 10000]
+        before, after = (each["integrate"] for each in side_by_side(9, plain, [*plain, f"infections.{setting}"]))
+        show(f"{scenario.stem}: a derivative with {what}", after / before, milliseconds(after / 1e4, before / 1e4),
+             "<= 1.5")
 
 
 def regions(count: int) -> list[str]:
@@ -91,18 +72,20 @@ def ten_infections() -> list[str]:
 
 def growth() -> None:
     ramp = 'interventions.change={{ parameter = "by_ethnicity"; multiply = 0.8; start = 5; ramp = {}; }}'
+    least = "mixing.balancing.method=minimum"
     cases = [
         ("ten times the years", run(LONG), run(LONG, "time.end=1000"), "<= 12", "<= 12"),
         ("ten times the infections", run(LONG), run(LONG, *ten_infections()), "<= 12", "<= 12"),
         ("ten times the age cells", run(LONG), run(LONG, "population.dimensions.age.step=0.1"), "<= 30", "<= 12"),
-        ("ten times the strata", run(STIFF), run(STIFF, *regions(10)), "<= 100", ""),
+        ("ten times the strata", run(STIFF), run(STIFF, *regions(10)), "<= 20", ""),
         ("a ten-year ramp on the mixing", run(STIFF, ramp.format(0)), run(STIFF, ramp.format(10)), "", ""),
+        ("the same under minimum balancing", run(STIFF, least), run(STIFF, least, ramp.format(10)), "<= 3", ""),
     ]
-    for what, small, large, time_goal, memory_goal in cases:
-        before, after = side_by_side(9, small, large)
+    for what, plain, large, time_goal, memory_goal in cases:
+        before, after = side_by_side(9, plain, large)
         for phase in "integrate", "whole":
             show(f"{what}: {phase}", after[phase] / before[phase], milliseconds(after[phase], before[phase]), time_goal)
-        peaks = peak_megabytes(large), peak_megabytes(small)
+        peaks = peak_megabytes(large), peak_megabytes(plain)
         show(f"{what}: memory", peaks[0] / peaks[1], "{:.0f} / {:.0f} MB".format(*peaks), memory_goal)
     tables = []
     for count in 100_000, 1_000_000:
@@ -128,13 +111,14 @@ def cores() -> None:
 
 
 def sizes() -> None:
-    million = run(LONG, *regions(38), "population.dimensions.age.step=0.1", "time.end=5",
-                  "infections.hpv16.initial=equilibrium")
+    large = [*regions(38), "population.dimensions.age.step=0.1", "time.end=5"]
+    million = run(LONG, *large, "infections.hpv16.initial=equilibrium")
     sweep = [STIMIX, "sweep", SWEEP, "-o", "out.h5", "--threads", 2]
     cases = [
         ("London, three arms", run(SCENARIOS / "london_faster_care.cfg", threads=2), "<= 50"),
         ("the HPV study", run(HPV, threads=2), "<= 100"),
         ("a million states, from equilibrium", million, "<= 1000"),
+        ("a million states, open", run(LONG, *large, 'population.entry="0.02 * N"'), "<= 400"),
         ("the matrix of 2,160 strata", [STIMIX, "mixing", STIFF, "--by", "age", "--set", regions(9)[0]], ""),
         ("the London fit", [STIMIX, "fit", SCENARIOS / "london_fit.cfg", "--threads", 2], ""),
         ("1,000 draws", sweep, ""),
@@ -145,7 +129,8 @@ def sizes() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (peers, growth, census, cores, sizes, ensemble)}
+    every = small, peers, language, growth, census, cores, posterior, ensemble, sizes
+    parts = {part.__name__: part for part in every}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(f"the parts are {', '.join(parts)}")
     with tempfile.TemporaryDirectory() as folder:

@@ -14,8 +14,10 @@ Array = NDArray[np.float64]
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 STIMIX = ROOT / "build" / "stimix"
+INNER = ROOT / "build" / "bench_inner"
 METHODS = ["lsoda", "adams", "ode45", "ode23"]
 ATOL = 1e-12
+LONDON_SHARES = np.outer([0.19, 0.11, 0.70], [0.046, 0.087, 0.158, 0.709]).ravel()
 
 
 @dataclass
@@ -53,10 +55,26 @@ def with_counters(model: str, rpar: list[Array], fractions: Array, years: int, p
 
 
 def stiff_peer(scenario: Path) -> Peer:
-    shares = np.outer([0.19, 0.11, 0.70], [0.046, 0.087, 0.158, 0.709]).ravel()
-    sizes, arrivals = demography(500000, shares, 10, 5)
+    sizes, arrivals = demography(500000, LONDON_SHARES, 10, 5)
     rates = transmission(scenario, "sex,age,ethnicity,activity", sizes, [0.5, 0.7])
     return with_counters("stiff_model", [rates, sizes, arrivals], np.repeat([0.999, 0, 0.001, 0, 0], 240), 50, 500000)
+
+
+def open_peer() -> Peer:
+    sizes = np.ravel(demography(500000, LONDON_SHARES, 10, 5)[0])
+    by_age = [0.9, 1.1, 0.8, 0.55, 0.4, 0.3, 0.22, 0.16, 0.1, 0.06]
+    rates = np.einsum("s,g,e,a->sgea", [1, 1], by_age, [1.4, 0.9, 0.9], [12, 5, 2.2, 0.5])
+    peer = with_counters("open_model", [rates], np.ravel(np.outer([0.999, 0, 0.001, 0, 0], sizes)), 50, 500000)
+    peer.atol[:-2] *= np.tile(sizes, 5)
+    return peer
+
+
+def draws_peer(model: str, draws: dict[str, Array]) -> Peer:
+    rpar = np.column_stack([draws[name] for name in ("beta", "like", "psi", "sigma", "nu", "mu", "rho", "eta")])
+    states = np.zeros((len(rpar), 11))
+    states[:, [2, 7]] = np.column_stack([draws["seeded_low"], draws["seeded_high"]])
+    states[:, [0, 5]] = np.array([510000, 90000]) - states[:, [2, 7]]
+    return Peer(model, rpar, states, np.array([0, 30]), ATOL * np.repeat([510000, 90000, 600000], [5, 5, 1]))
 
 
 def long_peer(scenario: Path) -> Peer:
@@ -70,13 +88,14 @@ def long_peer(scenario: Path) -> Peer:
 
 def london_peer(scenario: Path, years: float) -> tuple[Peer, Array]:
     """It starts with 1% infected. The sizes of the strata come with it."""
-    sizes = 100000 * np.einsum("s,e,a->sea", [0.5, 0.5], [0.19, 0.11, 0.70], [0.046, 0.087, 0.158, 0.709]).ravel()
+    sizes = 50000 * np.tile(LONDON_SHARES, 2)
     rates = transmission(scenario, "sex,ethnicity,activity", sizes, [0.6, 0.4])
     return Peer("london_model", rates, np.full(24, 0.01), np.array([0, years]), np.full(24, ATOL)), sizes
 
 
 def compile_peer(folder: Path) -> None:
-    subprocess.run(["cc", "-O2", "-shared", "-fPIC", HERE / "peer.c", "-o", folder / "peer.so"], check=True)
+    subprocess.run(["cc", "-O2", "-fno-math-errno", "-shared", "-fPIC", HERE / "peer.c", "-o", folder / "peer.so", "-lm"],
+                   check=True)
 
 
 def time_peer(peer: Peer, folder: Path, repeats: int, methods: list[str]) -> dict[str, tuple[float, Array]]:
