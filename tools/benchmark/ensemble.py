@@ -8,7 +8,8 @@ from peers import ROOT, STIMIX
 
 HPV = ROOT / "scenarios" / "hpv" / "vaccination.cfg"
 STIFF = ROOT / "scenarios" / "bench_stiff.cfg"
-DRAWS = "sweep={ samples = 1000; vary = { beta16 = { uniform = [0.6, 0.8]; }; waning16 = { uniform = [0.05, 0.15]; }; }; }"
+DRAWS = ("sweep={ samples = 1000;"
+         "vary = { beta16 = { uniform = [0.6, 0.8]; }; waning16 = { uniform = [0.05, 0.15]; }; }; }")
 
 
 def economics_of(infection: str) -> str:

@@ -17,10 +17,14 @@ rpar <- matrix(input("rpar"), ncol = ncol(states))
 
 for (method in arguments[-(1:4)]) {
   # Without hmax = 0, deSolve would never step past the next output time.
-  hmax <- if (startsWith(method, "ode")) NULL else 0
+  # Its Runge-Kutta methods would try a whole year first, and never recover from the NaN that an open model then gives.
+  explicit <- startsWith(method, "ode")
+  hmax <- if (explicit) NULL else 0
+  hini <- if (explicit) 1e-3 else 0
   integrate <- function(draw) {
     ode(states[, draw], times, arguments[2], parms = NULL, method = method, dllname = peer[["name"]], initfunc = NULL,
-        rpar = rpar[, draw], rtol = 1e-7, atol = atol, maxsteps = 1e6, hmax = hmax)[length(times), -1]
+        rpar = rpar[, draw], rtol = 1e-7, atol = atol, maxsteps = 1e6, hmax = hmax,
+        hini = hini)[length(times), -1]
   }
   seconds <- numeric(0)
   for (i in seq_len(as.integer(arguments[4]))) {

@@ -94,8 +94,8 @@ def london_peer(scenario: Path, years: float) -> tuple[Peer, Array]:
 
 
 def compile_peer(folder: Path) -> None:
-    subprocess.run(["cc", "-O2", "-fno-math-errno", "-shared", "-fPIC", HERE / "peer.c", "-o", folder / "peer.so", "-lm"],
-                   check=True)
+    flags = ["-O2", "-fno-math-errno", "-shared", "-fPIC"]
+    subprocess.run(["cc", *flags, HERE / "peer.c", "-o", folder / "peer.so", "-lm"], check=True)
 
 
 def time_peer(peer: Peer, folder: Path, repeats: int, methods: list[str]) -> dict[str, tuple[float, Array]]:
