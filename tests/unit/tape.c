@@ -47,7 +47,7 @@ static double *plain_rates(Context *ctx, const Script *script, size_t lane, doub
 
 static void compare(Context *ctx, const Study *study, size_t draws, uint64_t *seed) {
     static const double STEP = 1e-4;
-    System *systems[ABREAST];
+    System *systems[ABREAST] = {0};
     for (size_t d = 0; d < draws; d++) {
         Solver *solver = solver_new(ctx, study, 0, 0);
         assert_true(instance_update(ctx, solver->instance, NO_INTERVENTIONS));

@@ -88,7 +88,7 @@ def long_peer(scenario: Path) -> Peer:
 
 def london_peer(scenario: Path, years: float) -> tuple[Peer, Array]:
     """It starts with 1% infected. The sizes of the strata come with it."""
-    sizes = 50000 * np.tile(LONDON_SHARES, 2)
+    sizes: Array = 5e4 * np.tile(LONDON_SHARES, 2)
     rates = transmission(scenario, "sex,ethnicity,activity", sizes, [0.6, 0.4])
     return Peer("london_model", rates, np.full(24, 0.01), np.array([0, years]), np.full(24, ATOL)), sizes
 
