@@ -33,11 +33,11 @@ static const char *outcome(Context *ctx, Setting *root, Names assignments, size_
 
 // Having the same path is not enough to be needless: groups merge, and a setting keeps the place where it was first
 // made, which orders dimensions and interventions. So one goes only if the scenario reads the same without it.
-Names assignments_with(Context *ctx, Setting *root, Names earlier, const char *path, const char *value) {
-    const char *lead = string_format(ctx, "%s=", path);
+Names assignments_with(Context *ctx, Setting *root, Names earlier, const char *assignment) {
+    const char *lead = string_format(ctx, "%.*s=", (int)strcspn(assignment, "="), assignment);
     Names all = {0};
     for (size_t i = 0; i < earlier.count; i++) names_add(ctx, &all, earlier.of[i]);
-    names_add(ctx, &all, string_format(ctx, "%s%s", lead, value));
+    names_add(ctx, &all, assignment);
     const char *wanted = NULL;
     for (size_t i = earlier.count; i--;) {
         if (!string_starts(all.of[i], lead)) continue;

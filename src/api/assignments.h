@@ -5,6 +5,6 @@
 #include "scenario/layers.h"
 
 // The earlier assignments and then a new one, less those that it makes needless, so that a loop does not grow them.
-Names assignments_with(Context *ctx, Setting *root, Names earlier, const char *path, const char *value);
+Names assignments_with(Context *ctx, Setting *root, Names earlier, const char *assignment);
 
 #endif

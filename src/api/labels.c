@@ -57,5 +57,5 @@ static bool label_results(Context *ctx, void *request) {
 
 stimix_status stimix_results_labels(stimix_results *results, const char *axis, const char *const **labels,
                                     size_t *count) {
-    return results_call(results, label_results, (Request){.what = axis, .other = (void *)labels, .count = count});
+    return run_results_call(results, label_results, (Request){.what = axis, .other = (void *)labels, .count = count});
 }

@@ -1,8 +1,16 @@
 library_sources += files(
   'assignments.c',
   'call.c',
+  'commands.c',
+  'contents.c',
+  'edition.c',
   'labels.c',
+  'likelihood.c',
+  'packing.c',
   'questions.c',
   'results.c',
+  'results_file.c',
   'scenario.c',
+  'shared.c',
+  'tables.c',
 )

@@ -70,7 +70,7 @@ static bool reproduction_number(Context *ctx, void *argument) {
 stimix_status stimix_r0(stimix_scenario *scenario, const char *arm, const char *infection, const double *at,
                         double *r0) {
     return scenario_call(scenario, reproduction_number,
-                         (Request){.arm = arm, .infection = infection, .at = at, .other = r0});
+                         (Request){.arm = arm, .infection = infection, .at = at, .other = r0, .is_long = true});
 }
 
 static double *by_stratum(Context *ctx, const Snapshot *snapshot, MeasureId id, size_t item) {
@@ -115,8 +115,13 @@ static bool equilibrium(Context *ctx, void *argument) {
 
 stimix_status stimix_equilibrium(stimix_scenario *scenario, const char *arm, const char *infection, const double *at,
                                  const char *measure, const char *by, const double **values, size_t *count) {
-    return scenario_call(
-        scenario, equilibrium,
-        (Request){
-            .arm = arm, .infection = infection, .at = at, .what = measure, .by = by, .values = values, .count = count});
+    return scenario_call(scenario, equilibrium,
+                         (Request){.arm = arm,
+                                   .infection = infection,
+                                   .at = at,
+                                   .what = measure,
+                                   .by = by,
+                                   .values = values,
+                                   .count = count,
+                                   .is_long = true});
 }

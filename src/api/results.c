@@ -5,34 +5,19 @@
 #include "study/run.h"
 
 #include <math.h>
-#include <pthread.h>
-#include <stdlib.h>
 #include <string.h>
-
-void stimix_results_free(stimix_results *results) {
-    if (!results) return;
-    context_free(&results->call.ctx);
-    context_free(&results->own);
-    free(results);
-}
-
-const char *stimix_results_errors(const stimix_results *results) {
-    return results && results->call.errors ? results->call.errors : "";
-}
 
 // The results hold a copy of the scenario, read from its resolved text, so that they outlive the scenario's handle.
 static bool run_copy(Context *ctx, void *argument) {
     const Request *request = argument;
     const stimix_scenario *from = request->handle;
-    const Context *readers[] = {&from->libraries, &from->file, &from->compiled};
-    for (size_t i = 0; i < COUNT_OF(readers); i++)
-        for (const Source *input = readers[i]->inputs; input; input = input->earlier) file_note_input(ctx, input->name);
+    edition_note_inputs(ctx, from->edition);
     ctx->quiet = true;
-    const char *text = scenario_text(ctx, from->study->scenario);
+    const char *text = scenario_text(ctx, from->edition->study->scenario);
     const Source *source = source_decode(ctx, "the resolved scenario", text, strlen(text));
     Setting *root = source ? setting_parse(ctx, source) : NULL;
     const Scenario *scenario = root ? scenario_from_tree(ctx, root) : NULL;
-    const Study *study = scenario ? study_new(ctx, scenario, &from->plugins) : NULL;
+    const Study *study = scenario ? study_new(ctx, scenario, from->edition->study->plugins) : NULL;
     ctx->quiet = false;
     ArmChoice arms;
     RunLog log;
@@ -46,23 +31,19 @@ static bool run(Context *ctx, void *argument) {
     Request request = *(Request *)argument;
     stimix_results **out = request.other;
     if (!call_needs(ctx, out, "results")) return false;
-    stimix_results *results = request.other = calloc(1, sizeof *results);
-    if (!results) context_exhausted(ctx);
-    if (call_within(ctx, &results->own, run_copy, &request))
-        *out = results;
-    else
-        stimix_results_free(results);
-    return *out != NULL;
+    *out = request.other = stimix_results_new();
+    if (!*out) context_exhausted(ctx);
+    return call_within(ctx, &(*out)->own, run_copy, &request);
 }
 
 stimix_status stimix_run(stimix_scenario *scenario, stimix_results **results) {
     if (results) *results = NULL;
-    return scenario_call(scenario, run, (Request){.other = results});
-}
-
-stimix_status results_call(stimix_results *results, bool (*work)(Context *ctx, void *request), Request request) {
-    request.handle = results;
-    return results ? call_run(&results->call, 1, work, request) : STIMIX_BAD_INPUT;
+    stimix_status status = scenario_call(scenario, run, (Request){.other = results, .is_long = true});
+    if (results && status != STIMIX_OK) {
+        stimix_results_free(*results);
+        *results = NULL;
+    }
+    return status;
 }
 
 static bool give(Context *ctx, const Request *request, const double *values, size_t count) {
@@ -77,7 +58,7 @@ static bool list_times(Context *ctx, void *request) {
 }
 
 stimix_status stimix_results_times(stimix_results *results, const double **times, size_t *count) {
-    return results_call(results, list_times, (Request){.values = times, .count = count});
+    return run_results_call(results, list_times, (Request){.values = times, .count = count});
 }
 
 static bool list_triggers(Context *ctx, void *request) {
@@ -85,7 +66,7 @@ static bool list_triggers(Context *ctx, void *request) {
 }
 
 stimix_status stimix_results_triggers(stimix_results *results, const double **times, size_t *count) {
-    return results_call(results, list_triggers, (Request){.values = times, .count = count});
+    return run_results_call(results, list_triggers, (Request){.values = times, .count = count});
 }
 
 // `period` may be NULL.
@@ -116,7 +97,7 @@ static bool read_measure(Context *ctx, void *request) { return give_measure(ctx,
 
 stimix_status stimix_results_measure(stimix_results *results, const char *arm, const char *infection,
                                      const char *measure, const char *by, const double **values, size_t *count) {
-    return results_call(
+    return run_results_call(
         results, read_measure,
         (Request){.arm = arm, .infection = infection, .what = measure, .by = by, .values = values, .count = count});
 }
@@ -146,27 +127,12 @@ static bool read_period(Context *ctx, void *argument) {
 stimix_status stimix_results_period(stimix_results *results, const char *arm, const char *infection,
                                     const char *measure, const char *by, double period, const double **starts,
                                     size_t *start_count, const double **values, size_t *count) {
-    return results_call(results, read_period,
-                        (Request){.arm = arm,
-                                  .infection = infection,
-                                  .what = measure,
-                                  .by = by,
-                                  .values = values,
-                                  .count = count,
-                                  .other = &(Period){period, starts, start_count}});
-}
-
-static bool write_file(Context *ctx, void *argument) {
-    const Request *request = argument;
-    ctx->inputs = ((const stimix_results *)request->handle)->own.inputs;
-    return call_needs(ctx, request->what, "path") && results_write(ctx, results_of(request), request->what);
-}
-
-stimix_status stimix_results_write(stimix_results *results, const char *path) {
-    // HDF5 has state of its own, and most builds of it are not safe on two threads at once.
-    static pthread_mutex_t hdf5 = PTHREAD_MUTEX_INITIALIZER;
-    pthread_mutex_lock(&hdf5);
-    stimix_status status = results_call(results, write_file, (Request){.what = path});
-    pthread_mutex_unlock(&hdf5);
-    return status;
+    return run_results_call(results, read_period,
+                            (Request){.arm = arm,
+                                      .infection = infection,
+                                      .what = measure,
+                                      .by = by,
+                                      .values = values,
+                                      .count = count,
+                                      .other = &(Period){period, starts, start_count}});
 }

@@ -1,19 +1,31 @@
 // The public functions that make, load and change a scenario.
-#include "api/assignments.h"
 #include "api/handle.h"
+#include "base/file.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-stimix_scenario *stimix_scenario_new(void) { return calloc(1, sizeof(stimix_scenario)); }
+stimix_scenario *stimix_scenario_new(void) {
+    stimix_scenario *scenario = calloc(1, sizeof *scenario);
+    if (!scenario) return NULL;
+    scenario->libraries = shared_new();
+    if (scenario->libraries) return scenario;
+    free(scenario);
+    return NULL;
+}
+
+void scenario_take(stimix_scenario *scenario, const Edition *edition) {
+    likelihood_forget(&scenario->likelihood);
+    if (scenario->edition) shared_let_go(scenario->edition->memory);
+    scenario->edition = edition;
+}
 
 void stimix_scenario_free(stimix_scenario *scenario) {
     if (!scenario) return;
     context_free(&scenario->call.ctx);
-    context_free(&scenario->compiled);
-    context_free(&scenario->file);
-    context_free(&scenario->libraries);
+    scenario_take(scenario, NULL);
+    shared_let_go(scenario->libraries);
     free(scenario);
 }
 
@@ -24,7 +36,7 @@ const char *stimix_warnings(const stimix_scenario *scenario) {
     return scenario && scenario->call.warnings ? scenario->call.warnings : "";
 }
 
-static stimix_status call(stimix_scenario *scenario, bool (*work)(Context *, void *), Request request) {
+stimix_status empty_scenario_call(stimix_scenario *scenario, bool (*work)(Context *, void *), Request request) {
     request.handle = scenario;
     return scenario ? call_run(&scenario->call, scenario->threads, work, request) : STIMIX_BAD_INPUT;
 }
@@ -34,7 +46,7 @@ static bool refuse_empty(Context *ctx, UNUSED void *request) {
 }
 
 stimix_status scenario_call(stimix_scenario *scenario, bool (*work)(Context *ctx, void *request), Request request) {
-    return call(scenario, scenario && scenario->study ? work : refuse_empty, request);
+    return empty_scenario_call(scenario, scenario && scenario->edition ? work : refuse_empty, request);
 }
 
 static bool add_plugin(Context *ctx, void *argument) {
@@ -52,14 +64,14 @@ static bool add_plugin(Context *ctx, void *argument) {
 }
 
 static bool keep_plugin(Context *ctx, void *request) {
-    return call_within(ctx, &((stimix_scenario *)((Request *)request)->handle)->libraries, add_plugin, request);
+    return call_within(ctx, &((stimix_scenario *)((Request *)request)->handle)->libraries->ctx, add_plugin, request);
 }
 
 stimix_status stimix_register_mixing(stimix_scenario *scenario, const stimix_mixing_model *model) {
-    return call(scenario, keep_plugin, (Request){.other = (void *)model});
+    return empty_scenario_call(scenario, keep_plugin, (Request){.other = (void *)model});
 }
 stimix_status stimix_load_plugin(stimix_scenario *scenario, const char *path) {
-    return call(scenario, keep_plugin, (Request){.what = path});
+    return empty_scenario_call(scenario, keep_plugin, (Request){.what = path});
 }
 
 static bool set_threads(Context *ctx, void *argument) {
@@ -70,65 +82,39 @@ static bool set_threads(Context *ctx, void *argument) {
 }
 
 stimix_status stimix_set_threads(stimix_scenario *scenario, size_t threads) {
-    return call(scenario, set_threads, (Request){.count = &threads});
+    return empty_scenario_call(scenario, set_threads, (Request){.count = &threads});
 }
 
-// A study in the making. It replaces the handle's only if it is valid.
-typedef struct {
-    const stimix_scenario *scenario;
-    const char *path;
-    Setting *root;
-    Names assignments;
-    const Study *study;
-} Draft;
-
-static bool compile(Context *ctx, void *argument) {
-    Draft *draft = argument;
-    Names given = draft->assignments;
-    draft->assignments = (Names){0};
-    for (size_t i = 0; i < given.count; i++) names_add(ctx, &draft->assignments, string_format(ctx, "%s", given.of[i]));
-    const Scenario *scenario = scenario_with(ctx, draft->root, draft->assignments);
-    draft->study = scenario ? study_new(ctx, scenario, &draft->scenario->plugins) : NULL;
-    return draft->study != NULL;
+stimix_status stimix_set_progress(stimix_scenario *scenario, stimix_progress_function function, void *user) {
+    if (scenario) scenario->call.watcher = (Watcher){function, user};
+    return scenario ? STIMIX_OK : STIMIX_BAD_INPUT;
 }
 
-static bool adopt(Context *ctx, stimix_scenario *scenario, Draft *draft) {
-    Context compiled = {0};
-    bool ok = call_within(ctx, &compiled, compile, draft) && !ctx->errors;
-    context_free(ok ? &scenario->compiled : &compiled);
-    if (!ok) return false;
-    scenario->compiled = compiled;
-    scenario->assignments = draft->assignments;
-    scenario->study = draft->study;
-    return true;
+static bool adopt(stimix_scenario *scenario, const Edition *edition) {
+    if (edition) scenario_take(scenario, edition);
+    return edition != NULL;
 }
 
-// By its full path, since tables are read again after each change, and the host may have changed folder by then.
-static bool read_file(Context *ctx, void *argument) {
-    Draft *draft = argument;
-    if (!draft->path[0]) return refuse(ctx, NOWHERE, "the path is empty; name a scenario file");
-    char *folder = draft->path[0] == '/' ? NULL : realpath(".", NULL);
-    if (folder) context_own(ctx, folder, free);
-    draft->root = layers_read(ctx, string_format(ctx, "%s%s%s", folder ? folder : "", folder ? "/" : "", draft->path));
-    return draft->root != NULL;
+// By its full path, since tables may be read again after a change, and the host may have changed folder by then.
+static const char *full_path(Context *ctx, const char *path) {
+    char *folder = path[0] == '/' || file_in_memory(ctx, path) ? NULL : realpath(".", NULL);
+    return folder ? string_format(ctx, "%s/%s", (char *)context_own(ctx, folder, free), path) : path;
 }
 
 static bool load(Context *ctx, void *argument) {
     const Request *request = argument;
     stimix_scenario *scenario = request->handle;
-    Draft draft = {.scenario = scenario, .path = request->what};
-    Context file = {0};
-    bool ok = call_needs(ctx, request->what, "path") && call_within(ctx, &file, read_file, &draft) &&
-              adopt(ctx, scenario, &draft);
-    context_free(ok ? &scenario->file : &file);
-    if (!ok) return false;
-    scenario->file = file;
-    scenario->root = draft.root;
-    return true;
+    if (!call_needs(ctx, request->what, "path") || !call_add_files(ctx, request->files, &ctx->files)) return false;
+    if (!request->what[0]) return refuse(ctx, NOWHERE, "the path is empty; name a scenario file");
+    Recipe recipe = {full_path(ctx, request->what), .files = ctx->files};
+    return adopt(scenario, edition_compile(ctx, recipe, scenario->libraries, &scenario->plugins));
 }
 
+stimix_status stimix_load_files(stimix_scenario *scenario, const char *path, const stimix_file *files) {
+    return empty_scenario_call(scenario, load, (Request){.what = path, .files = files});
+}
 stimix_status stimix_load(stimix_scenario *scenario, const char *path) {
-    return call(scenario, load, (Request){.what = path});
+    return stimix_load_files(scenario, path, NULL);
 }
 
 static bool set(Context *ctx, void *argument) {
@@ -140,11 +126,10 @@ static bool set(Context *ctx, void *argument) {
         return refuse(ctx, NOWHERE, "the value for '%s' is not a finite number", request->what);
     if (strchr(request->what, '='))
         return refuse(ctx, NOWHERE, "'%s' is not a path; give the value as its own argument", request->what);
-    const char *value = request->at ? string_format(ctx, "%.17g", *request->at) : request->value;
-    Draft draft = {.scenario = scenario,
-                   .root = scenario->root,
-                   .assignments = assignments_with(ctx, scenario->root, scenario->assignments, request->what, value)};
-    return adopt(ctx, scenario, &draft);
+    const char *assignment = request->at ? string_format(ctx, "%s=%.17g", request->what, *request->at)
+                                         : string_format(ctx, "%s=%s", request->what, request->value);
+    return adopt(scenario, edition_change(ctx, scenario->edition, (Names){&assignment, 1}, false, scenario->libraries,
+                                          &scenario->plugins));
 }
 
 stimix_status stimix_set(stimix_scenario *scenario, const char *path, const char *value) {
@@ -152,4 +137,23 @@ stimix_status stimix_set(stimix_scenario *scenario, const char *path, const char
 }
 stimix_status stimix_set_number(stimix_scenario *scenario, const char *path, double value) {
     return scenario_call(scenario, set, (Request){.what = path, .at = &value});
+}
+
+static bool derive(Context *ctx, void *argument) {
+    const Request *request = argument;
+    stimix_scenario *scenario = request->handle;
+    const stimix_scenario *from = request->other;
+    if (!call_needs(ctx, from, "from") || !call_add_files(ctx, request->files, &ctx->files)) return false;
+    if (!from->edition) return refuse_empty(ctx, NULL);
+    const Edition *edition = edition_change(ctx, from->edition, call_words(ctx, request->words), true,
+                                            scenario->libraries, &scenario->plugins);
+    for (Message *message = ctx->messages; message; message = message->next)
+        message->shown = !message->is_error && names_find(from->edition->study->warnings, message->text) != NONE;
+    return adopt(scenario, edition);
+}
+
+stimix_status stimix_derive(stimix_scenario *scenario, const stimix_scenario *from, const char *const *assignments,
+                            const stimix_file *files) {
+    return empty_scenario_call(scenario, derive,
+                               (Request){.other = (void *)from, .words = assignments, .files = files});
 }

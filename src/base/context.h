@@ -3,6 +3,7 @@
 #define STIMIX_BASE_CONTEXT_H
 
 #include <setjmp.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -49,6 +50,18 @@ typedef struct {
     double done, total;
 } Progress;
 
+// Bytes that stand in for the file of this name.
+typedef struct {
+    const char *name;
+    const void *bytes; // NULL for one that is to be written; they then come from malloc, and are the caller's to free
+    size_t length;
+} MemoryFile;
+
+typedef struct {
+    MemoryFile *of;
+    size_t count;
+} MemoryFiles;
+
 typedef struct Allocation *Mark;
 
 typedef struct {
@@ -63,6 +76,8 @@ typedef struct {
     const Source *inputs;
     size_t threads;
     Progress *progress;
+    MemoryFiles files;
+    const atomic_bool *stop; // optional. Once another thread sets it, the work ends as if memory had run out
     jmp_buf *escape;
 } Context;
 
@@ -98,10 +113,16 @@ void *context_own(Context *ctx, void *object, void (*destroy)(void *)) __attribu
 // Counts as memory running out unless this much could be had now. For libraries that do not survive a lack of it.
 void context_try_room(Context *ctx, size_t bytes);
 _Noreturn void context_exhausted(Context *ctx);
+// Every allocation does this. Long work that allocates nothing should too.
+static inline void context_heed_stop(Context *ctx) {
+    if (ctx->stop && atomic_load_explicit(ctx->stop, memory_order_relaxed)) context_exhausted(ctx);
+}
 
 // Releasing a mark frees all that was allocated or owned after it. Messages stay.
 static inline Mark context_mark(const Context *ctx) { return ctx->newest; }
 void context_release(Context *ctx, Mark mark);
+// Destroys only the other libraries' objects that were owned after it, such as open files. Memory stays.
+void context_close_since(Context *ctx, Mark mark);
 
 // The user's input is wrong. Returns false, so that a caller can return it.
 bool refuse(Context *ctx, Origin origin, const char *format, ...) PRINTF_LIKE(3);
@@ -118,6 +139,8 @@ bool context_check_strict(Context *ctx);
 // The first error without its "error: " lead, or "".
 const char *context_first_error(const Context *ctx);
 void context_clear_messages(Context *ctx);
+// Gives a warning again, from its whole text.
+void context_repeat_warning(Context *ctx, const char *text);
 // Moves the messages and the status of `from` into `ctx`.
 void context_adopt_messages(Context *ctx, Context *from);
 

@@ -4,6 +4,8 @@
 
 #include "base/context.h"
 
+// What stands in for `path` in this context, or NULL. All reading and writing looks here first.
+MemoryFile *file_in_memory(const Context *ctx, const char *path);
 // Reads UTF-8, UTF-16 or Windows-1252 with any line ends. `named_at` is where the path was written. NULL on error.
 const Source *source_read(Context *ctx, const char *path, Origin named_at, size_t most_bytes);
 // The same decoding, for bytes that are already in memory.

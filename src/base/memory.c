@@ -34,6 +34,7 @@ static struct Allocation *add_block(Context *ctx, size_t bytes) {
 }
 
 void *context_allocate(Context *ctx, size_t count, size_t size) {
+    context_heed_stop(ctx);
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2) context_exhausted(ctx);
     size_t slack = bytes >= 4 * (size_t)VECTOR_ALIGNMENT ? VECTOR_ALIGNMENT : 0;
@@ -116,9 +117,17 @@ void context_free(Context *ctx) {
 
 static void free_child(void *child) { context_free(child); }
 
+void context_close_since(Context *ctx, Mark mark) {
+    for (struct Allocation *block = ctx->newest; block != mark; block = block->older) {
+        if (!block->destroy || block->destroy == free || block->destroy == free_child) continue;
+        block->destroy(block->object);
+        block->destroy = NULL;
+    }
+}
+
 Context *context_child(Context *ctx) {
     Context *child = NEW(ctx, Context, 1);
-    *child = (Context){.quiet = true, .threads = 1};
+    *child = (Context){.quiet = true, .threads = 1, .stop = ctx->stop};
     return context_own(ctx, child, free_child);
 }
 

@@ -155,6 +155,16 @@ void context_adopt_messages(Context *ctx, Context *from) {
     context_clear_messages(from);
 }
 
+void context_repeat_warning(Context *ctx, const char *text) {
+    size_t length = strlen(text);
+    Message *message = malloc(sizeof *message + length + 1);
+    if (!message) context_exhausted(ctx);
+    *message = (Message){.identity = length, .excerpt = ""};
+    memcpy(message->text, text, length + 1);
+    ctx->warnings++;
+    keep(ctx, message);
+}
+
 void progress_begin(Context *ctx, const char *activity, double total) {
     if (!ctx->progress) return;
     ctx->progress->activity = activity;
@@ -164,6 +174,7 @@ void progress_begin(Context *ctx, const char *activity, double total) {
 }
 
 void progress_add(Context *ctx, double amount) {
+    context_heed_stop(ctx);
     Progress *progress = ctx->progress;
     if (!progress) return;
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;

@@ -41,6 +41,9 @@ static bool cannot_write(Context *ctx, const char *path, int cause) {
 
 bool file_check_output(Context *ctx, const char *path) {
     if (!path[0]) return refuse(ctx, NOWHERE, "the output path is empty; name a file");
+    if (file_in_memory(ctx, path))
+        return !file_in_memory(ctx, path)->bytes ||
+               refuse(ctx, NOWHERE, "the output '%s' is an input; choose another name", path);
     for (const Source *input = ctx->inputs; input; input = input->earlier)
         if (path_same_file(path, input->name))
             return refuse(ctx, NOWHERE, "the output '%s' is the input '%s'; choose another name", path, input->name);
@@ -73,6 +76,10 @@ bool file_check_room(Context *ctx, const char *path, double bytes, Origin origin
 }
 
 bool file_check_disk(Context *ctx, const char *path, double bytes, const char *advice) {
+    if (path && file_in_memory(ctx, path))
+        return bytes * COPIES_IN_MEMORY <= usable_memory() ||
+               refuse(ctx, NOWHERE, "the results would take %.3g GB, too much to keep in memory; name an output file",
+                      bytes / 1e9);
     struct statvfs disk;
     if (!path || is_stream(path) || statvfs(folder_of(ctx, path), &disk) || !disk.f_blocks) return true;
     double free_bytes = (double)disk.f_bavail * (double)disk.f_frsize;
@@ -86,6 +93,7 @@ struct DraftFile {
     const char *target; // with links followed
     const char *folder; // of the target; NULL for a stream
     int file;           // has no name, so that not even SIGKILL leaves a half-written one
+    MemoryFile *memory; // where it goes instead of the disk, or NULL
     atomic_int cause;   // the errno of the first write that failed
 };
 
@@ -204,14 +212,16 @@ static DraftFile *open_draft(Context *ctx, const char *path, const char *target,
     DraftFile *draft = NEW(ctx, DraftFile, 1);
     *draft = (DraftFile){.path = path, .target = target, .folder = stream ? NULL : folder_of(ctx, target), .file = -1};
     context_own(ctx, draft, close_draft);
-    draft->file = open(stream ? P_tmpdir : draft->folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    draft->memory = stream ? file_in_memory(ctx, path) : NULL;
+    if (!draft->memory) draft->file = open(stream ? P_tmpdir : draft->folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     if (draft->file < 0 && stream) draft->file = memfd_create("stimix", MFD_CLOEXEC);
     int cause = draft->file >= 0 ? 0 : stream ? errno : with_hidden_name(draft, open_and_unlink, false);
     return !cause || cannot_write(ctx, path, cause) ? draft : NULL;
 }
 
 DraftFile *draft_open(Context *ctx, const char *path) {
-    return file_check_output(ctx, path) ? open_draft(ctx, path, target_of(ctx, path), is_stream(path)) : NULL;
+    if (!file_check_output(ctx, path)) return NULL;
+    return open_draft(ctx, path, target_of(ctx, path), file_in_memory(ctx, path) || is_stream(path));
 }
 
 bool draft_put(DraftFile *draft, size_t at, const void *bytes, size_t length) {
@@ -224,11 +234,28 @@ void draft_hurry(DraftFile *draft) {
     if (draft->folder) sync_file_range(draft->file, 0, 0, SYNC_FILE_RANGE_WRITE);
 }
 
+static int copy_to_memory(const DraftFile *draft, size_t length) {
+    char *bytes = malloc(length + 1);
+    if (!bytes) return ENOMEM;
+    for (size_t done = 0; done < length;) {
+        ssize_t got = pread(draft->file, bytes + done, length - done, (off_t)done);
+        if (got <= 0) {
+            free(bytes);
+            return EIO;
+        }
+        done += (size_t)got;
+    }
+    draft->memory->bytes = bytes;
+    draft->memory->length = length;
+    return 0;
+}
+
 static int finish(DraftFile *draft, size_t length, bool replace) {
     struct stat about;
     if (fstat(draft->file, &about)) return errno;
     if ((size_t)about.st_size < length) draft_put(draft, length - 1, "", 1);
     if (draft->cause) return draft->cause;
+    if (draft->memory) return copy_to_memory(draft, length);
     if (!draft->folder) return copy_to(draft, draft->path, 0);
     // A full disk may show only in the sync.
     int cause = sync_file(draft->file);

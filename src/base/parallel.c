@@ -14,6 +14,7 @@
 typedef struct {
     Tasks tasks;
     Progress *progress;
+    const atomic_bool *stop;
     atomic_size_t next;
     atomic_size_t first_failed;
     pthread_mutex_t failure_lock;
@@ -43,7 +44,7 @@ static bool work(Context *ctx, void *argument) {
 
 static void *run_worker(void *argument) {
     Queue *queue = argument;
-    Context ctx = {.quiet = true, .threads = 1, .progress = queue->progress};
+    Context ctx = {.quiet = true, .threads = 1, .progress = queue->progress, .stop = queue->stop};
     Worker worker = {queue, 0};
     if (!context_guard(&ctx, work, &worker)) {
         pthread_mutex_lock(&queue->failure_lock);
@@ -81,7 +82,7 @@ size_t parallel_threads(const Context *ctx, size_t tasks) {
 }
 
 // Returns how many the system allowed. They take no signals but their own faults: a host's handlers expect its threads.
-static size_t start_threads(pthread_t *threads, size_t wanted, Queue *queue) {
+static size_t start_threads(pthread_t *threads, size_t wanted, void *(*run)(void *), void *argument) {
     static const int FAULTS[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
     sigset_t blocked;
     sigset_t before;
@@ -89,21 +90,41 @@ static size_t start_threads(pthread_t *threads, size_t wanted, Queue *queue) {
     for (size_t i = 0; i < COUNT_OF(FAULTS); i++) sigdelset(&blocked, FAULTS[i]);
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
     size_t started = 0;
-    while (started < wanted && !pthread_create(&threads[started], NULL, run_worker, queue)) started++;
+    while (started < wanted && !pthread_create(&threads[started], NULL, run, argument)) started++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return started;
 }
 
 bool parallel_run(Context *ctx, Tasks tasks) {
-    Queue queue = {
-        .tasks = tasks, .progress = ctx->progress, .first_failed = NONE, .failure_lock = PTHREAD_MUTEX_INITIALIZER};
+    Queue queue = {.tasks = tasks,
+                   .progress = ctx->progress,
+                   .stop = ctx->stop,
+                   .first_failed = NONE,
+                   .failure_lock = PTHREAD_MUTEX_INITIALIZER};
     size_t threads = parallel_threads(ctx, tasks.count);
     pthread_t others[MAX_THREADS];
-    size_t started = threads > 1 ? start_threads(others, threads - 1, &queue) : 0;
+    size_t started = threads > 1 ? start_threads(others, threads - 1, run_worker, &queue) : 0;
     if (threads) run_worker(&queue);
     for (size_t i = 0; i < started; i++) pthread_join(others[i], NULL);
     context_adopt_messages(ctx, &queue.failure);
     return queue.first_failed == NONE;
+}
+
+void parallel_watch(void *(*run)(void *), void (*tick)(void *), void *argument) {
+    enum { SECOND = 1000000000, INTERVAL = SECOND / 10 };
+    pthread_t thread;
+    if (!start_threads(&thread, 1, run, argument)) {
+        run(argument);
+        return;
+    }
+    for (;;) {
+        struct timespec until;
+        clock_gettime(CLOCK_REALTIME, &until);
+        until.tv_sec += (until.tv_nsec + INTERVAL) / SECOND;
+        until.tv_nsec = (until.tv_nsec + INTERVAL) % SECOND;
+        if (!pthread_timedjoin_np(thread, NULL, &until)) return;
+        tick(argument);
+    }
 }
 
 double seconds_now(void) {

@@ -18,6 +18,8 @@ typedef struct {
 bool parallel_run(Context *ctx, Tasks tasks);
 // The most threads that it would use for so many tasks.
 size_t parallel_threads(const Context *ctx, size_t tasks);
+// Runs `run` on another thread, and meanwhile calls `tick` on this one, ten times a second.
+void parallel_watch(void *(*run)(void *), void (*tick)(void *), void *argument);
 // Seconds on a clock that only goes forward.
 double seconds_now(void);
 

@@ -106,9 +106,24 @@ const Source *source_decode(Context *ctx, const char *name, const char *bytes, s
     return decode(ctx, source, string_copy(ctx, bytes, length), length) ? source : NULL;
 }
 
+MemoryFile *file_in_memory(const Context *ctx, const char *path) {
+    for (size_t i = 0; i < ctx->files.count; i++)
+        if (!strcmp(ctx->files.of[i].name, path)) return &ctx->files.of[i];
+    return NULL;
+}
+
 const Source *source_read(Context *ctx, const char *path, Origin named_at, size_t most_bytes) {
     Source *source = new_source(ctx, path);
     Origin origin = named_at.source ? named_at : (Origin){source, 0, 0};
+    const MemoryFile *held = file_in_memory(ctx, path);
+    if (held && held->length > most_bytes) {
+        refuse(ctx, origin, "'%s' is past the limit of %zu MB", path, most_bytes >> 20);
+        return NULL;
+    }
+    if (held && held->bytes) {
+        remember(ctx, source);
+        return decode(ctx, source, string_copy(ctx, held->bytes, held->length), held->length) ? source : NULL;
+    }
     struct stat about;
     if (stat(path, &about)) {
         refuse(ctx, origin, "cannot read '%s': %s", path, strerror(errno));

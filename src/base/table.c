@@ -131,11 +131,13 @@ void table_end(Table *table) {
     if (!table->column_count) return;
     Mark mark = context_mark(table->ctx);
     Text out = text_new(table->ctx);
-    if (table->output.csv)
+    if (table->output.keep)
+        table->output.keep(table->output.keeper, table);
+    else if (table->output.csv)
         render_csv(table, &out);
     else
         render_aligned(table, &out);
-    table->output.write(out.chars, out.length);
+    if (out.length) table->output.write(out.chars, out.length);
     context_release(table->ctx, mark);
     table->begun = true;
     table->cell_count = 0;

@@ -23,14 +23,19 @@ typedef struct {
     double number;    // NaN leaves the cell empty
 } Cell;
 
+typedef struct Table Table;
+
 // Where output goes. The library itself never prints.
 typedef struct {
     void (*write)(const char *bytes, size_t length);
     bool csv;
     bool interactive, colour; // it is a terminal, and may have colour
+    // Optional, with `csv`: it takes each batch of a table's rows, and nothing is written.
+    void (*keep)(void *keeper, const Table *table);
+    void *keeper;
 } Output;
 
-typedef struct {
+struct Table {
     Context *ctx;
     Output output;
     struct Column {
@@ -38,12 +43,13 @@ typedef struct {
         Show show;
         size_t width;
         bool numeric;
+        Names levels; // the labels that it may hold, in their own order; optional
     } * columns;
     size_t column_count;
     Cell *cells; // row by row; a long table is written in batches
     size_t cell_count;
     bool begun;
-} Table;
+};
 
 // Add every column, then the cells from left to right, then end it. Strings are not copied. The first cell
 // allocates, so release no mark from before it.

@@ -107,7 +107,11 @@ bool arguments_parse(Context *ctx, const Command *command, Names words, Argument
 }
 
 const Study *load_study(Context *ctx, const Arguments *arguments) {
-    if (arguments->study) return arguments->study;
+    if (arguments->study) {
+        Names warnings = arguments->study->warnings;
+        for (size_t i = 0; ctx->strict && i < warnings.count; i++) context_repeat_warning(ctx, warnings.of[i]);
+        return context_check_strict(ctx) ? arguments->study : NULL;
+    }
     Plugins *plugins = NEW(ctx, Plugins, 1);
     Names paths = arguments->options[OPTION_PLUGIN];
     for (size_t i = 0; i < paths.count; i++)

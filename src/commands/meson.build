@@ -9,6 +9,7 @@ library_sources += files(
   'run.c',
   'sample.c',
   'steady.c',
+  'stored_summary.c',
   'summary.c',
   'summary_ensemble.c',
   'sweep.c',

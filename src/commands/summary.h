@@ -14,5 +14,7 @@ const char *summary_curve(Context *ctx, Output output, const double *values, siz
 // `report` is NULL if none was written.
 bool summary_write_next_steps(Context *ctx, const Results *results, const char *path, const char *report,
                               Output output);
+// The table of the command that wrote the file, whatever its kind.
+bool summary_write_stored(Context *ctx, Store *store, Output output);
 
 #endif

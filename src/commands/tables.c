@@ -1,7 +1,10 @@
 // The commands that read the results of a run.
 #include "commands/command.h"
+#include "commands/summary.h"
 #include "inference/stored_draws.h"
 #include "query/query.h"
+
+#include <string.h>
 
 static bool read_query(Context *ctx, const Arguments *arguments, const char *measure, Query *query) {
     const Results *results = results_open(ctx, arguments->operands.of[0]);
@@ -15,11 +18,14 @@ static bool read_query(Context *ctx, const Arguments *arguments, const char *mea
                        query);
 }
 
-static bool table_of_draws(Context *ctx, const Arguments *arguments, Store *store) {
+static bool table_of_inference(Context *ctx, const Arguments *arguments, Store *store) {
+    bool is_fit = !store_holds_draws(store);
     for (OptionId option = 0; option < OPTION_COUNT; option++)
         if (option != OPTION_CSV && given(arguments, option))
-            return refuse(ctx, NOWHERE, "'%s' holds a %s, whose table has a row for each draw; --%s is for a run",
-                          arguments->operands.of[0], store_kind(store), OPTIONS[option].name);
+            return refuse(ctx, NOWHERE, "'%s' holds a %s, whose table has a row for each %s; --%s is for a run",
+                          arguments->operands.of[0], store_kind(store), is_fit ? "parameter" : "draw",
+                          OPTIONS[option].name);
+    if (is_fit) return summary_write_stored(ctx, store, arguments->output);
     StoredDraws draws;
     if (!stored_draws_read(ctx, store, &draws)) return false;
     if (!draws.converged)
@@ -32,7 +38,7 @@ static bool table_of_draws(Context *ctx, const Arguments *arguments, Store *stor
 static bool table(Context *ctx, const Arguments *arguments) {
     Store *store = store_open(ctx, arguments->operands.of[0]);
     if (!store) return false;
-    if (store_holds_draws(store)) return table_of_draws(ctx, arguments, store);
+    if (store_holds_draws(store) || !strcmp(store_kind(store), "fit")) return table_of_inference(ctx, arguments, store);
     store_close(store);
     Query query;
     return read_query(ctx, arguments, "prevalence", &query) && query_write_table(ctx, &query, arguments->output);
@@ -55,7 +61,7 @@ const Command COMMAND_TABLE = {
     QUERY_OPTIONS,
     "any measure from the results of a run or an ensemble, or the draws of a posterior or a sweep",
     "Prints a measure (prevalence by default) for each arm, infection and time, over all the dimensions not in --by.\n"
-    "Of a posterior or a sweep it prints a row for each draw.",
+    "Of a posterior or a sweep it prints a row for each draw, and of a fit its estimates.",
     "stimix table london_faster_care.h5 --measure incidence --by sex,ethnicity --time 0,1",
     table};
 

@@ -55,9 +55,11 @@ const char *grouping_label(Context *ctx, const Grouping *grouping, size_t group)
 }
 
 void grouping_add_columns(const Grouping *grouping, const char *prefix, Table *table) {
-    for (size_t i = 0; i < grouping->by_count; i++)
-        table_column(table, string_format(table->ctx, "%s%s", prefix, grouping->dimensions->of[grouping->by[i]].name),
-                     SHOW_NUMBER);
+    for (size_t i = 0; i < grouping->by_count; i++) {
+        const Dimension *dimension = &grouping->dimensions->of[grouping->by[i]];
+        table_column(table, string_format(table->ctx, "%s%s", prefix, dimension->name), SHOW_NUMBER);
+        table->columns[table->column_count - 1].levels = dimension->levels;
+    }
 }
 
 void grouping_add_cells(const Grouping *grouping, size_t group, Table *table) {

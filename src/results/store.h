@@ -54,6 +54,8 @@ bool store_save(Store *store, const char *path);
 bool store_finish(Store *store, const char *path);
 // HDF5 can crash when its own allocations fail. This tries room for them: call it after other work, before going on.
 void store_try_room(Context *ctx);
+// Whether this build of HDF5 lets two threads use stores at once.
+bool store_is_thread_safe(void);
 // For a program, before any store: HDF5 is not to take itself apart at exit, which is slow. Not for a library.
 void store_skip_exit_work(void);
 
@@ -62,6 +64,8 @@ Store *store_open(Context *ctx, const char *path);
 // "run", "fit", "posterior", "sweep" or "ensemble".
 const char *store_kind(Store *store);
 bool store_has(Store *store, const char *name);
+Names store_datasets(Store *store);
+bool store_holds_text(Store *store, const char *name);
 // What is missing or has the wrong size refuses the file as damaged, and comes back as nothing or as zeros. So read
 // everything, and then ask store_sound.
 Names store_labels(Store *store, const char *axis);

@@ -19,9 +19,9 @@ bool store_expect(Store *store, bool holds, const char *what) {
                                             what[0] ? what : "a part"));
 }
 
-static bool check_signature(Store *store) {
+static bool check_signature(Store *store, const MemoryFile *held) {
     char signature[8] = "";
-    FILE *file = fopen(store->path, "rb");
+    FILE *file = held ? fmemopen((void *)held->bytes, held->length, "rb") : fopen(store->path, "rb");
     size_t length = file ? fread(signature, 1, sizeof signature, file) : 0;
     int cause = !file || ferror(file) ? errno : 0;
     if (file) {
@@ -35,16 +35,37 @@ static bool check_signature(Store *store) {
            refuse_file(store, "is not a stimix results file: it is not HDF5; 'stimix run' writes one from a scenario");
 }
 
+// HDF5 would copy a file that is in memory, several times. These lend it the bytes instead.
+static void *lend_bytes(UNUSED size_t size, UNUSED H5FD_file_image_op_t op, void *bytes) { return bytes; }
+static void *skip_copy(void *to, UNUSED const void *from, UNUSED size_t size, UNUSED H5FD_file_image_op_t op,
+                       UNUSED void *bytes) {
+    return to;
+}
+static herr_t skip_free(UNUSED void *lent, UNUSED H5FD_file_image_op_t op, UNUSED void *bytes) { return 0; }
+static void *share_bytes(void *bytes) { return bytes; }
+static herr_t keep_bytes(UNUSED void *bytes) { return 0; }
+
+// Returns a name to open it by, which no other open file has and which is on no disk.
+static const char *read_from_memory(Store *store, hid_t access, const MemoryFile *held) {
+    void *bytes = (void *)held->bytes;
+    H5Pset_fapl_core(access, held->length, false);
+    H5Pset_file_image_callbacks(
+        access, &(H5FD_file_image_callbacks_t){lend_bytes, skip_copy, NULL, skip_free, share_bytes, keep_bytes, bytes});
+    H5Pset_file_image(access, bytes, held->length);
+    return string_format(store->ctx, "/dev/null/%p", (void *)store);
+}
+
 Store *store_open(Context *ctx, const char *path) {
     Store *store = store_new(ctx);
     store->path = path;
     file_note_input(ctx, path);
-    if (!check_signature(store)) return NULL;
+    const MemoryFile *held = file_in_memory(ctx, path);
+    if (!check_signature(store, held)) return NULL;
     hid_t access = store_hold(store, H5Pcreate(H5P_FILE_ACCESS));
     // Files are replaced and never changed, so no lock is needed; cluster file systems often have none.
     H5Pset_file_locking(access, false, true);
     H5Pset_fclose_degree(access, H5F_CLOSE_STRONG);
-    store->file = H5Fopen(path, H5F_ACC_RDONLY, access);
+    store->file = H5Fopen(held ? read_from_memory(store, access, held) : path, H5F_ACC_RDONLY, access);
     if (store->file < 0) {
         refuse_file(store, "is truncated or damaged; copy it again, or run the scenario again");
         return NULL;
@@ -177,4 +198,27 @@ double *store_block(Store *store, const char *name, size_t leading, size_t block
 
 void store_copy_block(Store *store, const char *name, size_t block, size_t count, double *values) {
     store_expect(store, read_block(store, name, 1, block, count, &(Rows){0}, values), name);
+}
+
+Names store_datasets(Store *store) {
+    H5G_info_t about = {0};
+    store_expect(store, H5Gget_info(store->file, &about) >= 0, "");
+    Names names = {0};
+    for (hsize_t i = 0; i < about.nlinks; i++) {
+        char name[1024] = "";
+        H5Lget_name_by_idx(store->file, ".", H5_INDEX_NAME, H5_ITER_INC, i, name, sizeof name, H5P_DEFAULT);
+        if (!store_expect(store, name[0] && utf8_valid(name), "")) break;
+        names_add(store->ctx, &names, string_format(store->ctx, "%s", name));
+    }
+    return names;
+}
+
+bool store_holds_text(Store *store, const char *name) {
+    Item item = open_item(store, NULL, name);
+    return item.count && H5Tget_class(item.type) == H5T_STRING;
+}
+
+bool store_is_thread_safe(void) {
+    hbool_t safe = false;
+    return H5is_library_threadsafe(&safe) >= 0 && safe;
 }

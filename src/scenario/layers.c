@@ -10,16 +10,21 @@
 
 static bool merges(const Field *field) { return field && field->inner && field->kind != FIELD_CHOICE; }
 
+// `csv` and `data` are two forms of one setting, so each takes the other's place.
+static void remove_other_form(Setting *group, const Field *field, const char *name) {
+    if (!field || field->kind != FIELD_GROUP) return;
+    if (!strcmp(name, "csv")) setting_remove(group, "data");
+    if (!strcmp(name, "data")) setting_remove(group, "csv");
+}
+
 Setting *layers_merge(Context *ctx, const Setting *under, Setting *over, const Field *field) {
     if (!under || !merges(field) || under->kind != SETTING_GROUP || over->kind != SETTING_GROUP) return over;
     Setting *merged = setting_copy(ctx, under);
     if (!over->name) merged->origin = over->origin;
     for (size_t i = 0; i < over->count; i++) {
         Setting *member = over->items[i];
-        // `csv` and `data` are two forms of one setting.
-        if (!strcmp(member->name, "csv") && field->kind == FIELD_GROUP) setting_remove(merged, "data");
-        if (!strcmp(member->name, "data") && field->kind == FIELD_GROUP && !setting_get(over, "csv"))
-            setting_remove(merged, "csv");
+        if (strcmp(member->name, "data") != 0 || !setting_get(over, "csv"))
+            remove_other_form(merged, field, member->name);
         setting_put(ctx, merged,
                     layers_merge(ctx, setting_get(under, member->name), member, schema_inside(field, member->name)));
     }
@@ -105,6 +110,7 @@ static Setting *assign(Context *ctx, const Setting *group, Names path, Setting *
     const Setting *old = setting_get(group, path.of[0]);
     Setting *member = path.count > 1 ? assign(ctx, old, (Names){path.of + 1, path.count - 1}, value, inner) : value;
     member->name = path.of[0];
+    remove_other_form(copy, field, member->name);
     setting_put(ctx, copy, path.count > 1 ? member : layers_merge(ctx, old, member, inner));
     return copy;
 }

@@ -50,3 +50,10 @@ size_t series_knots_passed(const Step *step, double time) {
     }
     return low;
 }
+
+bool program_is_plain_number(const Program *program, Node node) {
+    const Step *step = &program->steps[node];
+    bool plain = !step->axes && !step->reads && !step->timed && !step->live && step->op != OP_PARAMETER;
+    for (size_t i = 0; plain && i < step->input_count; i++) plain = program_is_plain_number(program, step->inputs[i]);
+    return plain;
+}

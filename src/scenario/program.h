@@ -87,6 +87,8 @@ void program_mark_inputs(const Program *program, bool *reached);
 size_t series_knots_passed(const Step *step, double time);
 // The step that a parameter, with any interventions on it, takes its own value from.
 const Step *program_origin_of(const Program *program, Node node);
+// One number that follows nothing: no parameter, no time and no state.
+bool program_is_plain_number(const Program *program, Node node);
 bool program_depends(Context *ctx, const Program *program, Node node, Node on);
 
 // The moment at which values are taken. What is active, and which piece of a series holds, is decided at

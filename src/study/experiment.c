@@ -5,14 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-static bool is_plain_number(const Program *program, Node node) {
-    const Step *step = &program->steps[node];
-    if (step->axes || step->op == OP_PARAMETER) return false;
-    for (size_t i = 0; i < step->input_count; i++)
-        if (!is_plain_number(program, step->inputs[i])) return false;
-    return true;
-}
-
 // Whether it is the fit that varies the parameter, and none of its targets is about this arm.
 static bool fit_ignores_arm(const Model *model, const char *name, Origin origin) {
     const Setting *fit = setting_get(model->scenario->root, "fit");
@@ -38,7 +30,7 @@ bool experiment_vary(Context *ctx, Experiment *experiment, const char *name, Ori
     const Step *step = &focus->program->steps[parameter->own];
     bool short_enough = parameter->setting->kind == SETTING_NUMBER ||
                         (parameter->setting->text && strlen(parameter->setting->text) < 1000);
-    if (step->op != OP_PARAMETER || !short_enough || !is_plain_number(focus->program, step->inputs[0]))
+    if (step->op != OP_PARAMETER || !short_enough || !program_is_plain_number(focus->program, step->inputs[0]))
         return refuse(ctx, origin,
                       "the parameter '%s' is not a number but a table or a formula, so it cannot be varied; vary a "
                       "number that it uses",

@@ -4,6 +4,7 @@ library_sources += files(
   'describe.c',
   'evaluator.c',
   'experiment.c',
+  'new_numbers.c',
   'reach.c',
   'recorder.c',
   'run.c',

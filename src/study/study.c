@@ -182,16 +182,10 @@ static void check_values_only(Context *ctx, const Model *model) {
     values_check(ctx, model, values, 0, false);
 }
 
-const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins) {
-    size_t arms = scenario->arm_names.count;
-    Study *study = NEW(ctx, Study, 1);
-    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), .arms = arms};
-    for (size_t a = 0; a < arms; a++) {
-        ctx->scope = a ? string_format(ctx, "arm %s", scenario->arms[a].name) : NULL;
-        study->models[a] = model_compile(ctx, scenario, a, mixing_rules_of(ctx, &scenario->arms[a], plugins));
-        if (!ctx->errors) check_measures(ctx, study->models[0], study->models[a]);
-        if (a && !ctx->errors) check_shared_infections(ctx, study->models[0], study->models[a]);
-    }
+const Study *study_check(Context *ctx, Study *study) {
+    size_t arms = study->arms;
+    const Scenario *scenario = study->scenario;
+    study->compile_warnings = context_warning_count(ctx);
     bool compiled = !ctx->errors;
     Checker checker = {.study = study};
     for (size_t a = 0; a < arms; a++) {
@@ -208,6 +202,19 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
     mixing_warn_unread(ctx, scenario, study->models);
     names_add_warnings(ctx, &study->warnings);
     return study;
+}
+
+const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins) {
+    size_t arms = scenario->arm_names.count;
+    Study *study = NEW(ctx, Study, 1);
+    *study = (Study){scenario, plugins, NEW(ctx, const Model *, arms), .arms = arms};
+    for (size_t a = 0; a < arms; a++) {
+        ctx->scope = a ? string_format(ctx, "arm %s", scenario->arms[a].name) : NULL;
+        study->models[a] = model_compile(ctx, scenario, a, mixing_rules_of(ctx, &scenario->arms[a], plugins));
+        if (!ctx->errors) check_measures(ctx, study->models[0], study->models[a]);
+        if (a && !ctx->errors) check_shared_infections(ctx, study->models[0], study->models[a]);
+    }
+    return study_check(ctx, study);
 }
 
 const Study *study_read(Context *ctx, const char *path, Names assignments, const Plugins *plugins) {

@@ -12,11 +12,14 @@ typedef struct {
     size_t arms;
     Names infections;
     KnownMatrices known;
-    Names warnings; // from reading and checking it
+    Names warnings;          // from reading and checking it
+    size_t compile_warnings; // how many of them came before study_check
 } Study;
 
 // Reports every error and warning that can be found without solving. NULL if the context holds any error.
 const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *plugins);
+// Its second half: all that depends on the parameters' numbers, once the models are compiled.
+const Study *study_check(Context *ctx, Study *study);
 const Study *study_read(Context *ctx, const char *path, Names assignments, const Plugins *plugins);
 
 #endif

@@ -56,6 +56,18 @@ def test_results_outlive_the_scenario_and_are_those_of_the_program():
     assert_as_the_program_writes("api.h5", source)
 
 
+def test_commands_tables_copies_and_stopping():
+    passes_silently("commands")
+
+
+def test_a_number_is_set_as_its_text_is_but_reads_no_file():
+    write("partners.csv", "value\n8\n")
+    source = scenario(sis(parameters={"partners": {"csv": "partners.csv"}, "idle": 1, "lasting": "3 months"},
+                          arms={"own": {"parameters": {"idle": 0.4}}, "other": {"parameters": {"gamma": "1 + beta"}}}))
+    passes_silently("numbers", source, "partners.csv")
+    assert Path("quick.h5").read_bytes() == Path("slow.h5").read_bytes()
+
+
 def test_repeated_changes_do_not_grow_memory():
     # Freed blocks that wait in the allocator's cache would count as in use.
     passes_silently("memory", FASTER_CARE, env={**os.environ, "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"})

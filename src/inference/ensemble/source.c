@@ -90,15 +90,19 @@ static bool source_of_file(Context *ctx, const Study *study, const char *path, D
     return ok;
 }
 
+static const char SIGNATURE[] = "\x89HDF";
+
 // A pipe can be read only once, and only a table can come through one.
-static bool is_results_file(const char *path) {
+static bool is_results_file(const Context *ctx, const char *path) {
+    const MemoryFile *held = file_in_memory(ctx, path);
+    if (held) return held->length >= strlen(SIGNATURE) && !memcmp(held->bytes, SIGNATURE, strlen(SIGNATURE));
     struct stat about;
     char start[4] = "";
     FILE *file = !stat(path, &about) && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
     if (!file) return false;
     size_t length = fread(start, 1, sizeof start, file);
     fclose(file);
-    return length == sizeof start && !memcmp(start, "\x89HDF", sizeof start);
+    return length == sizeof start && !memcmp(start, SIGNATURE, sizeof start);
 }
 
 bool draw_source_read(Context *ctx, const Study *study, const char *name, DrawSource *source) {
@@ -110,7 +114,7 @@ bool draw_source_read(Context *ctx, const Study *study, const char *name, DrawSo
         *source = source_of(&sweep);
         return true;
     }
-    if (is_results_file(name)) return source_of_file(ctx, study, name, source);
+    if (is_results_file(ctx, name)) return source_of_file(ctx, study, name, source);
     const Csv *csv = csv_read(ctx, name, NOWHERE, study_parameters(ctx, study));
     return csv && draw_source_of_table(ctx, study, csv, source);
 }

@@ -98,6 +98,7 @@ double objective_compare(Objective *objective) {
 
 static bool evaluate(Context *ctx, void *argument) {
     Objective *objective = argument;
+    context_heed_stop(ctx);
     return evaluator_run(ctx, objective->evaluator, objective->values, objective->results);
 }
 
