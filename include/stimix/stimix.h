@@ -42,6 +42,8 @@ STIMIX_API void stimix_scenario_free(stimix_scenario *scenario);
 /* The errors and the warnings of the last call, one a line as "FILE:LINE: error: ..."; "" if there are none. */
 STIMIX_API const char *stimix_errors(const stimix_scenario *scenario);
 STIMIX_API const char *stimix_warnings(const stimix_scenario *scenario);
+/* Its notes on the input, such as rows that were summed or left out, in the same form. */
+STIMIX_API const char *stimix_notes(const stimix_scenario *scenario);
 
 /* Mixing models for `model = "plugin"`. Add them before stimix_load. `model` must outlive the handle. */
 STIMIX_API stimix_status stimix_register_mixing(stimix_scenario *scenario, const stimix_mixing_model *model);
@@ -62,6 +64,8 @@ STIMIX_API stimix_status stimix_labels(stimix_scenario *scenario, const char *ax
 /* Below, a NULL `arm` is the baseline and a NULL `infection` is the first. `at` is NULL for no interventions, or points
  * to the time at which they are held. */
 
+/* Reads a time as --at does: a number of years, or a date. */
+STIMIX_API stimix_status stimix_time(stimix_scenario *scenario, const char *text, double *time);
 /* `kind` is "choice" (rho), "partnerships" (W) or "contacts" (C). The matrix is [chooser * strata + partner]. */
 STIMIX_API stimix_status stimix_matrix(stimix_scenario *scenario, const char *arm, const double *at, const char *kind,
                                        const double **matrix, size_t *strata);

@@ -8,15 +8,19 @@ const char *stimix_version(void) { return STIMIX_VERSION; }
 
 static bool gather_messages(Context *ctx, void *argument) {
     Call *call = argument;
-    Text texts[2] = {text_new(ctx), text_new(ctx)};
+    Text errors = text_new(ctx);
+    Text warnings = text_new(ctx);
+    Text notes = text_new(ctx);
     for (const Message *message = ctx->messages; message; message = message->next) {
-        if (message->is_note || message->shown) continue;
-        Text *text = &texts[message->is_error];
+        // A note that names no file is advice on the command line's flags.
+        if (message->shown || (message->is_note && string_starts(message->text, "stimix: "))) continue;
+        Text *text = message->is_error ? &errors : message->is_note ? &notes : &warnings;
         if (text->length) text_add(text, "\n");
         text_add_printable(text, message->text);
     }
-    call->warnings = texts[0].chars;
-    call->errors = texts[1].chars;
+    call->errors = errors.chars;
+    call->warnings = warnings.chars;
+    call->notes = notes.chars;
     return true;
 }
 

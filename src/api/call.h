@@ -13,7 +13,7 @@ typedef struct {
 // Holds what one call returns, until the next.
 typedef struct {
     Context ctx;
-    const char *errors, *warnings;
+    const char *errors, *warnings, *notes;
     Watcher watcher;  // it lasts from call to call
     atomic_bool stop; // here, since contexts that outlive the call may point to it
 } Call;

@@ -1,5 +1,6 @@
 // The public functions that ask about a scenario without running it.
 #include "api/handle.h"
+#include "base/dates.h"
 #include "base/numbers.h"
 #include "query/steady_tables.h"
 #include "results/grouping.h"
@@ -11,6 +12,20 @@ static bool read_moment(Context *ctx, const Request *request, size_t *arm, Clock
     *clock = request->at ? clock_at(*request->at) : NO_INTERVENTIONS;
     return *arm != NONE &&
            (isfinite(clock->time) || refuse(ctx, NOWHERE, "'at' is not a finite time; pass NULL for no interventions"));
+}
+
+static bool read_time(Context *ctx, void *argument) {
+    const Request *request = argument;
+    double time = 0;
+    if (!call_needs(ctx, request->what, "text") || !call_needs(ctx, request->other, "time") ||
+        !string_time(ctx, request->what, "a time is a number of years or a date, such as 2030-03-01", &time))
+        return false;
+    *(double *)request->other = time;
+    return true;
+}
+
+stimix_status stimix_time(stimix_scenario *scenario, const char *text, double *time) {
+    return empty_scenario_call(scenario, read_time, (Request){.what = text, .other = time});
 }
 
 static bool matrix(Context *ctx, void *argument) {

@@ -35,6 +35,9 @@ const char *stimix_errors(const stimix_scenario *scenario) {
 const char *stimix_warnings(const stimix_scenario *scenario) {
     return scenario && scenario->call.warnings ? scenario->call.warnings : "";
 }
+const char *stimix_notes(const stimix_scenario *scenario) {
+    return scenario && scenario->call.notes ? scenario->call.notes : "";
+}
 
 stimix_status empty_scenario_call(stimix_scenario *scenario, bool (*work)(Context *, void *), Request request) {
     request.handle = scenario;
@@ -139,6 +142,11 @@ stimix_status stimix_set_number(stimix_scenario *scenario, const char *path, dou
     return scenario_call(scenario, set, (Request){.what = path, .at = &value});
 }
 
+static bool was_said(const Edition *edition, const Message *message) {
+    Names notes = (edition->base ? edition->base : edition)->study->notes;
+    return names_find(message->is_note ? notes : edition->study->whole_warnings, message->text) != NONE;
+}
+
 static bool derive(Context *ctx, void *argument) {
     const Request *request = argument;
     stimix_scenario *scenario = request->handle;
@@ -148,7 +156,7 @@ static bool derive(Context *ctx, void *argument) {
     const Edition *edition = edition_change(ctx, from->edition, call_words(ctx, request->words), true,
                                             scenario->libraries, &scenario->plugins);
     for (Message *message = ctx->messages; message; message = message->next)
-        message->shown = !message->is_error && names_find(from->edition->study->warnings, message->text) != NONE;
+        message->shown = !message->is_error && was_said(from->edition, message);
     return adopt(scenario, edition);
 }
 

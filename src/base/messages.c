@@ -51,10 +51,10 @@ static void keep(Context *ctx, Message *message) {
 }
 
 typedef enum { ERROR, WARNING, NOTE } Kind;
+static const char *const LEADS[] = {": error: ", ": warning: ", ": note: "};
 
 __attribute__((format(printf, 4, 0))) static void add(Context *ctx, Kind kind, Origin origin, const char *format,
                                                       va_list arguments) {
-    static const char *const LEADS[] = {": error: ", ": warning: ", ": note: "};
     size_t *count = (size_t *[]){&ctx->errors, &ctx->warnings, &ctx->notes}[kind];
     if ((*count)++ > 1000 * (size_t)MOST_MESSAGES) return;
     char place[MESSAGE_BYTES] = "stimix";
@@ -159,7 +159,9 @@ void context_repeat_warning(Context *ctx, const char *text) {
     size_t length = strlen(text);
     Message *message = malloc(sizeof *message + length + 1);
     if (!message) context_exhausted(ctx);
-    *message = (Message){.identity = length, .excerpt = ""};
+    const char *lead = strstr(text, LEADS[WARNING]);
+    size_t cause = lead ? (size_t)(lead - text) + strlen(LEADS[WARNING]) : 0;
+    *message = (Message){.cause = cause, .identity = length, .excerpt = ""};
     memcpy(message->text, text, length + 1);
     ctx->warnings++;
     keep(ctx, message);

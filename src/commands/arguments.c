@@ -108,7 +108,7 @@ bool arguments_parse(Context *ctx, const Command *command, Names words, Argument
 
 const Study *load_study(Context *ctx, const Arguments *arguments) {
     if (arguments->study) {
-        Names warnings = arguments->study->warnings;
+        Names warnings = arguments->study->whole_warnings;
         for (size_t i = 0; ctx->strict && i < warnings.count; i++) context_repeat_warning(ctx, warnings.of[i]);
         return context_check_strict(ctx) ? arguments->study : NULL;
     }

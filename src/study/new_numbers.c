@@ -79,6 +79,6 @@ const Study *study_with_numbers(Context *ctx, const Study *study, Names assignme
             put_number(ctx, changed->models[a], value);
         }
     }
-    for (size_t i = 0; i < study->compile_warnings; i++) context_repeat_warning(ctx, study->warnings.of[i]);
+    for (size_t i = 0; i < study->compile_warnings; i++) context_repeat_warning(ctx, study->whole_warnings.of[i]);
     return study_check(ctx, changed);
 }

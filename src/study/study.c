@@ -201,6 +201,9 @@ const Study *study_check(Context *ctx, Study *study) {
     study->infections = study->models[0]->infection_names;
     mixing_warn_unread(ctx, scenario, study->models);
     names_add_warnings(ctx, &study->warnings);
+    for (const Message *message = ctx->messages; message; message = message->next)
+        names_add(ctx, message->is_note ? &study->notes : &study->whole_warnings,
+                  string_format(ctx, "%s", message->text));
     return study;
 }
 

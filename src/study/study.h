@@ -12,8 +12,10 @@ typedef struct {
     size_t arms;
     Names infections;
     KnownMatrices known;
-    Names warnings;          // from reading and checking it
-    size_t compile_warnings; // how many of them came before study_check
+    Names warnings;          // from reading and checking it, as a results file stores them
+    Names whole_warnings;    // the same with their files and lines, to give them again
+    size_t compile_warnings; // how many of those came before study_check
+    Names notes;
 } Study;
 
 // Reports every error and warning that can be found without solving. NULL if the context holds any error.

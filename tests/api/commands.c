@@ -115,6 +115,24 @@ static void check_copies(stimix_scenario *scenario) {
     stimix_scenario_free(first);
 }
 
+static void check_notes_and_warnings_come_once(stimix_scenario *scenario) {
+    static const char MORE[] = "town,value\na,1.9\nb,1.9\nTotal,3.8\n";
+    stimix_file files[] = {{"more", MORE, strlen(MORE)}, {NULL, NULL, 0}};
+    stimix_scenario *copy = stimix_scenario_new();
+    CHECK(!stimix_derive(copy, scenario, WORDS("gamma={csv=\"more\";}", "beta=1.5"), files));
+    CHECK(strstr(stimix_notes(copy), "more:4: note: ") && strstr(stimix_warnings(copy), "model:7: warning: "));
+    CHECK(!stimix_derive(copy, copy, WORDS("partners=9"), NULL) && !stimix_warnings(copy)[0]);
+    CHECK(!stimix_derive(copy, copy, WORDS("title=Again"), NULL));
+    CHECK(!stimix_notes(copy)[0] && !stimix_warnings(copy)[0]);
+    stimix_scenario_free(copy);
+}
+
+static void check_dates(stimix_scenario *scenario) {
+    double time = 0;
+    CHECK(!stimix_time(scenario, "2021-03-01", &time) && near(time, 2021 + 59.0 / 365));
+    CHECK(stimix_time(scenario, "soon", &time) == STIMIX_BAD_INPUT);
+}
+
 static int stop_at_once(const stimix_progress *progress) {
     ++*(int *)progress->user;
     return progress->fraction >= 0 && progress->activity;
@@ -137,6 +155,8 @@ int main(void) {
     check_likelihood(scenario);
     check_ways_to_results(scenario);
     check_copies(scenario);
+    check_notes_and_warnings_come_once(scenario);
+    check_dates(scenario);
     check_stopping(scenario);
     stimix_scenario_free(scenario);
     return 0;
