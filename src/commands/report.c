@@ -19,9 +19,9 @@ const Command COMMAND_REPORT = {
     1,
     1,
     TAKES(OUTPUT) | TAKES(WHERE) | TAKES(BY) | TAKES(TIME) | TAKES(ARM) | TAKES(INFECTION),
-    "charts of a run, a fit, a posterior or a sweep, as one web page",
+    "charts of any results file, as one web page",
     "Writes one HTML page that needs no network: the finding, and charts that can be saved as SVG or CSV. It goes\n"
-    "beside the results, ending in .html, unless -o names another file. Of a run, --where, --arm and --infection\n"
-    "choose what is shown, --by crosses dimensions, and --time says when the arms are compared.",
+    "beside the results, ending in .html, unless -o names another file. Of a run or an ensemble, --where, --arm and\n"
+    "--infection choose what is shown, --by crosses dimensions, and --time says when the arms are compared.",
     "stimix report london_faster_care.h5 --where sex=female --by ethnicity,activity --time 1",
     report};

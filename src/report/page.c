@@ -103,8 +103,24 @@ void view_end(Page *page) {
     context_release(page->ctx, page->mark);
 }
 
-Cell number_cell(Context *ctx, double number, Show show) {
-    return (Cell){readable(ctx, number, show), show == SHOW_PER_100K ? 1e5 * number : number};
+PageCell number_cell(Context *ctx, double number, Show show) {
+    return (PageCell){readable(ctx, number, show), .number = show == SHOW_PER_100K ? 1e5 * number : number};
+}
+
+static PageCell with_limits(Context *ctx, PageCell median, PageCell lower, PageCell upper) {
+    if (isnan(lower.number)) return median;
+    return (PageCell){median.text, median.number, string_format(ctx, "%s to %s", lower.text, upper.text), lower.number,
+                      upper.number};
+}
+
+PageCell interval_cell(Context *ctx, Interval interval, Show show) {
+    return with_limits(ctx, number_cell(ctx, interval.median, show), number_cell(ctx, interval.lower, show),
+                       number_cell(ctx, interval.upper, show));
+}
+
+PageCell interval_cell_within(Context *ctx, Interval interval, double spread) {
+    return with_limits(ctx, cell_within(ctx, interval.median, spread), cell_within(ctx, interval.lower, spread),
+                       cell_within(ctx, interval.upper, spread));
 }
 
 void cells_add(Context *ctx, Cells *cells, Cells more) {
@@ -130,16 +146,20 @@ void view_table(Page *page, const char *caption, Names headers, Cells cells) {
                         escaped(ctx, headers.of[c]));
     text_add(out, "</tr></thead><tbody>");
     for (size_t r = 0; r < rows && r < MOST_TABLE_ROWS; r++) {
-        const Cell *row = cells.of + r * headers.count;
+        const PageCell *row = cells.of + r * headers.count;
         text_printf(out, "<tr><th scope=\"row\">%s</th>", escaped(ctx, row[0].text));
         for (size_t c = 1; c < headers.count; c++) {
             if (!filled[c]) continue;
             text_printf(out, "<td data-label=\"%s\"", escaped(ctx, headers.of[c]));
             if (isfinite(row[c].number)) text_printf(out, " data-value=\"%.10g\"", row[c].number + 0.0);
+            if (row[c].limits)
+                text_printf(out, " data-lower=\"%.10g\" data-upper=\"%.10g\"", row[c].lower + 0.0, row[c].upper + 0.0);
             bool empty = !strcmp(row[c].text, nothing);
             if (empty || !numeric[c])
                 text_printf(out, " class=\"%s\"", !empty ? "words" : numeric[c] ? "empty" : "empty words");
-            text_printf(out, ">%s</td>", escaped(ctx, row[c].text));
+            text_printf(out, ">%s", escaped(ctx, row[c].text));
+            if (row[c].limits) text_printf(out, " <small>(%s)</small>", escaped(ctx, row[c].limits));
+            text_add(out, "</td>");
         }
         text_add(out, "</tr>");
     }

@@ -5,6 +5,7 @@
 #ifndef STIMIX_REPORT_PAGE_H
 #define STIMIX_REPORT_PAGE_H
 
+#include "base/statistics.h"
 #include "report/markup.h"
 #include "report/report.h"
 #include "scenario/titles.h"
@@ -49,17 +50,27 @@ void view_choice(Page *page, const char *control, const char *option);
 // Keeps the view if it fits, and frees all that was allocated since view_begin.
 void view_end(Page *page);
 
-// A cell shows its text. Saved CSV has its number, unless that is NaN.
-static inline Cell text_cell(const char *text) { return (Cell){text, NAN}; }
-Cell number_cell(Context *ctx, double number, Show show);
-static inline Cell cell_within(Context *ctx, double number, double spread) {
-    return (Cell){readable_within(ctx, number, spread), number};
-}
+// A cell shows its text. Saved CSV has its number, unless that is NaN, and the limits in columns of their own.
 typedef struct {
-    Cell *of;
+    const char *text;
+    double number;
+    const char *limits; // such as "33% to 48%", or NULL
+    double lower, upper;
+} PageCell;
+static inline PageCell text_cell(const char *text) { return (PageCell){text, .number = NAN}; }
+PageCell number_cell(Context *ctx, double number, Show show);
+static inline PageCell cell_within(Context *ctx, double number, double spread) {
+    return (PageCell){readable_within(ctx, number, spread), .number = number};
+}
+// A number that has no limits, as in a single run.
+static inline Interval without_limits(double number) { return (Interval){number, NAN, NAN}; }
+PageCell interval_cell(Context *ctx, Interval interval, Show show);
+PageCell interval_cell_within(Context *ctx, Interval interval, double spread);
+typedef struct {
+    PageCell *of;
     size_t count;
 } Cells;
-#define CELLS(...) ((Cells){(Cell[]){__VA_ARGS__}, COUNT_OF(((Cell[]){__VA_ARGS__}))})
+#define CELLS(...) ((Cells){(PageCell[]){__VA_ARGS__}, COUNT_OF(((PageCell[]){__VA_ARGS__}))})
 void cells_add(Context *ctx, Cells *cells, Cells more);
 // A table in a view. `cells` run row by row; a row's first names it. A column with only dashes is left out.
 void view_table(Page *page, const char *caption, Names headers, Cells cells);

@@ -10,9 +10,8 @@ static const struct {
     bool (*add)(Page *page, Store *store);
     bool has_parts; // it takes the options
 } PAGES[] = {
-    {"run", run_page, true},
-    {"fit", fit_page, false},
-    {"posterior", posterior_page, false},
+    {"run", run_page, true},      {"ensemble", run_page, true},
+    {"fit", fit_page, false},     {"posterior", posterior_page, false},
     {"sweep", sweep_page, false},
 };
 
@@ -35,8 +34,8 @@ bool report_write_part(Context *ctx, const char *results_path, const char *path,
     for (size_t i = 0; i < COUNT_OF(PAGES); i++) {
         if (strcmp(kind, PAGES[i].kind) != 0) continue;
         if (!PAGES[i].has_parts && first_flag(options))
-            return refuse(ctx, NOWHERE, "'%s' holds a %s, whose page shows all of it; %s is for a run", results_path,
-                          kind, first_flag(options));
+            return refuse(ctx, NOWHERE, "'%s' holds a %s, whose page shows all of it; %s is for a run or an ensemble",
+                          results_path, kind, first_flag(options));
         const char *title = store_noted_text(store, "/", "title");
         Page page = page_new(ctx, results_path, kind, title[0] ? title : string_format(ctx, "A stimix %s", kind),
                              stored_scenario(ctx, store));

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-// The part of a run that the page is about, as the user wrote it. An empty list leaves the default.
+// The part of a run or an ensemble that the page is about, as the user wrote it. An empty list leaves the default.
 typedef struct {
     Names where;      // each D=L or D=L,L; everyone
     Names by;         // dimensions to cross; each dimension by itself

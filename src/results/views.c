@@ -1,6 +1,7 @@
 #include "results/views.h"
 
 #include "base/numbers.h"
+#include "results/draw_set.h"
 
 // A heat map with more rows than this for each sex would be unreadable, so none is stored.
 enum { MOST_VIEW_GROUPS = 128 };
@@ -173,14 +174,32 @@ MixingViews *views_read_axes(Context *ctx, Store *store, const Dimensions *dimen
     return views;
 }
 
-const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms) {
-    MixingViews *views = views_read_axes(ctx, store, dimensions, arms);
-    for (MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
-        size_t count = arms * view->choosers.count * view->partners.count;
-        view->partnerships = store_array(store, view_name(ctx, "partnerships", view->dimension), &(size_t){count});
-        if (views->types.count)
-            view->by_type = store_array(store, view_name(ctx, "type_partnerships", view->dimension),
-                                        &(size_t){count * views->types.count});
+static double *read_partnerships(Context *ctx, const Results *results, MixingView *view, const char *part,
+                                 size_t count) {
+    const char *name = view_name(ctx, part, view->dimension);
+    const DrawSet *draws = results->draws;
+    if (!draws) return store_array(results->store, name, &count);
+    double *mean = NEW(ctx, double, count);
+    const double *first = store_block(results->store, name, 1, draws->worked[0], count);
+    double noise = 1e-7 * largest_size(first, count);
+    for (size_t d = 0; d < draws->worked_count; d++) {
+        Mark mark = context_mark(ctx);
+        double *own = store_block(results->store, name, 1, draws->worked[d], count);
+        add_scaled(mean, 1 / (double)draws->worked_count, own, count);
+        add_scaled(own, -1, first, count);
+        view->varies |= largest_size(own, count) > noise;
+        context_release(ctx, mark);
     }
-    return store_sound(store) ? views : NULL;
+    return mean;
+}
+
+const MixingViews *views_read(Context *ctx, const Results *results) {
+    MixingViews *views = views_read_axes(ctx, results->store, &results->dimensions, results->arms.count);
+    for (MixingView *view = views->of; view != PAST(views->of, views->count); view++) {
+        size_t count = results->arms.count * view->choosers.count * view->partners.count;
+        view->partnerships = read_partnerships(ctx, results, view, "partnerships", count);
+        if (views->types.count)
+            view->by_type = read_partnerships(ctx, results, view, "type_partnerships", count * views->types.count);
+    }
+    return store_sound(results->store) ? views : NULL;
 }

@@ -4,7 +4,7 @@
 
 #include "equations/contacts.h"
 #include "results/grouping.h"
-#include "results/store.h"
+#include "results/results.h"
 
 // Partnerships a year, summed to one dimension, or between whole strata.
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
     double *partnerships;   // [arm][chooser][partner]
     double *by_type;        // [arm][type][chooser][partner]; NULL if `types` is empty
     Grouping rows, columns; // only while a run fills it
+    bool varies;            // between an ensemble's draws
 } MixingView;
 
 typedef struct MixingViews {
@@ -32,8 +33,8 @@ void views_write_axes(Context *ctx, const MixingViews *views, Store *store);
 void views_add_datasets(Context *ctx, const MixingViews *views, size_t arms, Datasets *sets);
 // The views without their partnerships.
 MixingViews *views_read_axes(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms);
-// NULL if the file is damaged.
-const MixingViews *views_read(Context *ctx, Store *store, const Dimensions *dimensions, size_t arms);
+// Of an ensemble, the mean over the draws that worked. NULL if the file is damaged.
+const MixingViews *views_read(Context *ctx, const Results *results);
 
 // Adds a market's matrix to out[chooser's group][partner's group]. Each stratum has its cluster's row times its weight,
 // which is its share of the cluster's offers if `weights` is NULL.

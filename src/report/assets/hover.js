@@ -8,11 +8,16 @@ function dataOf(figure) {
   return parsed.get(figure);
 }
 
-function rowOf(data, panel, row) {
+// `part` may also be "lower" or "upper", which only an ensemble's figures have.
+function rowOf(data, panel, row, part = "values") {
   const length = data.columns.labels.length;
   const first = (panel * data.rows.labels.length + row) * length;
-  return data.values.slice(first, first + length);
+  return data[part].slice(first, first + length);
 }
+
+const partsOf = data => (data.lower ? ["values", "lower", "upper"] : ["values"]);
+// A value, and then its limits if it has any.
+const numbersAt = (data, panel, row, column) => partsOf(data).map(part => rowOf(data, panel, row, part)[column]);
 
 // Strings among the children become text, never markup.
 function element(tag, properties, ...children) {
@@ -51,28 +56,28 @@ function locate(svg, data, event) {
   return { column, row, top, bottom, x: places[column], y: bottom - (row + 0.5) / rows * (bottom - top) };
 }
 
-const named = (side, index) => `${side.name} ${side.labels[index]}`;
+const named = (side, index) => `${side.name.replaceAll("_", " ")} ${side.labels[index]}`;
 
 function readMark(data, target, most) {
   const row = target.closest("[data-row]")?.dataset.row;
   if (row === undefined) return null;
-  const lines = rowOf(data, 0, Number(row)).slice(0, most).map((value, column) => [data.columns.labels[column], value]);
+  const lines = data.columns.labels.slice(0, most).map((label, at) => [label, numbersAt(data, 0, Number(row), at)]);
   return { heading: data.rows.labels[row], lines };
 }
 
-// Each gives a heading and lines of [label, value, key], or null. It may give a path for the cursor too.
+// Each gives a heading and lines of [label, numbers, key], or null. It may give a path for the cursor too.
 const READINGS = {
   column(data, target, panel, at) {
     const keyOf = row => target.closest("figure").querySelector(`.keys [data-line="${row}"] svg`)?.cloneNode(true);
     return at && {
       heading: named(data.columns, at.column),
-      lines: data.rows.labels.map((label, row) => [label, rowOf(data, panel, row)[at.column], keyOf(row)]),
+      lines: data.rows.labels.map((label, row) => [label, numbersAt(data, panel, row, at.column), keyOf(row)]),
       path: `M${at.x} ${at.top}V${at.bottom}`,
     };
   },
   cell: (data, target, panel, at) => at && {
     heading: named(data.rows, at.row),
-    lines: [[named(data.columns, at.column), rowOf(data, panel, at.row)[at.column]]],
+    lines: [[named(data.columns, at.column), numbersAt(data, panel, at.row, at.column)]],
     path: `M${at.x} ${at.y - 3}a3 3 0 1 0 .01 0z`,
   },
   row: (data, target) => readMark(data, target),
@@ -101,12 +106,15 @@ function showReadout(event) {
   const data = dataOf(svg.closest("figure"));
   const at = svg.dataset.plot && locate(svg, data, event);
   const reading = READINGS[data.reading](data, event.target, Number(svg.dataset.panel), at);
-  const lines = reading?.lines.filter(([, value]) => value !== null);
+  const lines = reading?.lines.filter(([, [value]]) => value !== null);
   if (!lines?.length) return hideReadout();
   readout.replaceChildren(
     element("b", {}, reading.heading),
-    ...lines.map(([label, value, key]) =>
-      element("div", {}, key ?? "", element("span", {}, label), element("output", {}, formatted(value * data.factor)))),
+    ...lines.map(([label, numbers, key]) => {
+      const [value, ...limits] = numbers.map(number => (number === null ? "∞" : formatted(number * data.factor)));
+      return element("div", {}, key ?? "", element("span", {}, label), element("output", {}, value),
+        limits.length ? element("small", {}, `(${limits.join(" to ")})`) : "");
+    }),
     element("i", {}, data.unit));
   readout.hidden = false;
   placeReadout(event);

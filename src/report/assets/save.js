@@ -15,7 +15,31 @@ function tableAsCsv(holder) {
     if (cell.dataset.value) return Number(cell.dataset.value);
     return cell.classList.contains("empty") ? null : cell.textContent;
   };
-  return asCsv([...holder.querySelectorAll("tr")].map(row => [...row.cells].map(contents)));
+  const [headers, ...rows] = [...holder.querySelectorAll("tr")].map(row => [...row.cells]);
+  // Limits come last, as in the program's own tables.
+  const limited = [...headers.keys()].filter(column => rows.some(row => row[column].dataset.lower));
+  const limits = each => limited.flatMap(column => ["lower", "upper"].map(end => each(column, end)));
+  const number = text => (text === undefined ? null : Number(text.replace("inf", "Infinity")));
+  return asCsv([[...headers.map(contents), ...limits((column, end) => `${contents(headers[column])}: ${end}`)],
+    ...rows.map(row => [...row.map(contents), ...limits((column, end) => number(row[column].dataset[end]))])]);
+}
+
+// The draws of each row, in place of their means.
+function cloudAsRows({ cloud, columns }, row) {
+  const width = columns.labels.length;
+  return cloud.draws.map((draw, index) => {
+    const first = (row * cloud.draws.length + index) * width;
+    return [draw, ...cloud.values.slice(first, first + width)];
+  });
+}
+
+// The cells that follow a row's name.
+function cellsOf(data, tidy, panel, row) {
+  if (data.cloud) return cloudAsRows(data, row);
+  const numbers = data.columns.labels.map((_, column) => numbersAt(data, panel, row, column));
+  if (!tidy) return [[...numbers.map(([value]) => value), ...numbers.flatMap(([, ...limits]) => limits)]];
+  if (numbers.every(([value]) => value === null)) return [];
+  return numbers.map((each, column) => [namesOf(data.columns)[column], ...each]);
 }
 
 // Tidy, with a row for each value, except that the columns of a mark stay side by side.
@@ -25,15 +49,15 @@ function figureAsCsv(figure) {
   const tidy = data.reading === "column" || data.reading === "cell";
   const apart = text => (panels.name.includes("\x1f") ? text.split("\x1f") : [text]);
   const everyOther = start => about.labels.filter((_, index) => index % 2 === start);
+  const valueNames = tidy ? [data.valueName] : namesOf(columns);
+  const limitNames = valueNames.flatMap(name =>
+    partsOf(data).slice(1).map(end => (tidy && name === "value" ? end : `${name}_${end}`)));
   const table = [[...everyOther(0), ...(panels.name ? apart(panels.name) : []), rows.name,
-    ...(tidy ? [columns.name, data.valueName] : namesOf(columns))]];
+    ...(tidy ? [columns.name] : []), ...(data.cloud ? ["draw"] : []), ...valueNames, ...limitNames]];
   for (let panel = 0; panel < Math.max(panels.labels.length, 1); panel++)
     namesOf(rows).forEach((label, row) => {
       const lead = [...everyOther(1), ...namesOf(panels).slice(panel, panel + 1).flatMap(apart), label];
-      const values = rowOf(data, panel, row);
-      if (!tidy) table.push([...lead, ...values]);
-      else if (values.some(value => value !== null))
-        table.push(...values.map((value, column) => [...lead, namesOf(columns)[column], value]));
+      table.push(...cellsOf(data, tidy, panel, row).map(cells => [...lead, ...cells]));
     });
   return asCsv(table);
 }

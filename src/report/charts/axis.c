@@ -14,6 +14,12 @@ Range range_including(Range range, const double *values, size_t count, size_t st
     return range;
 }
 
+Range range_of_figure(Range range, const Figure *figure, size_t first, size_t count) {
+    range = range_including(range, figure->values + first, count, 1);
+    if (!figure->lower) return range;
+    return range_including(range_including(range, figure->lower + first, count, 1), figure->upper + first, count, 1);
+}
+
 // A range too narrow to label gets some width.
 static Range with_width(Range range, double factor) {
     double size = fmax(fabs(range.low), fabs(range.high));

@@ -35,8 +35,9 @@ typedef struct {
     const double *values;       // [panel][row][column]; NaN is missing
     const char *value_name;     // in CSV; "value" if NULL
     Unit unit;
-    const char *across, *down; // titles of the horizontal axis, and of a heat map's rows
-    size_t abreast;            // panels that belong in one row, or 0
+    const char *across, *down;   // titles of the horizontal axis, and of a heat map's rows
+    size_t abreast;              // panels that belong in one row, or 0
+    const double *lower, *upper; // the central 95% about each value, or NULL
 } Figure;
 
 // A stretch of the horizontal axis.
@@ -51,9 +52,11 @@ typedef struct {
     const char *span_key; // what the lines at their starts mean
     double least_range;   // of the vertical axis, so that rounding error is not blown up
     double threshold;     // unless 0, a horizontal rule, which the spans meet at both ends
+    bool across_money;    // the horizontal axis is not of years, so its labels have commas
 } Guides;
 
-// Each row is a line over the numbers of the columns. A row keeps its colour from figure to figure.
+// Each row is a line over the numbers of the columns, in the band of its limits. A row keeps its colour from figure to
+// figure.
 void chart_lines(Text *out, const Figure *figure, Guides guides);
 // A `diverging` scale has white at zero. Others run up to the largest value, or to `least_top`.
 void chart_heat(Text *out, const Figure *figure, bool diverging, double least_top);

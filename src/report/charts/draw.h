@@ -30,6 +30,11 @@ void figure_begin(Text *out, const Figure *figure, const char *remark);
 // `symbol` is SVG, 24 wide and 12 high. `row` is the line that it stands for, or NONE.
 void figure_key(Text *out, const char *symbol, const char *label, size_t row);
 void figure_end(Text *out, const Figure *figure, Reading reading);
+// The same, with more members for the script's JSON, each after a comma.
+void figure_end_with(Text *out, const Figure *figure, Reading reading, const char *members);
+// A row keeps its colour from figure to figure.
+enum { ROW_COLOURS = 7 };
+const char *row_colour(size_t row);
 
 // Values from `low` to `high` lie at positions from `from` to `to`. Ticks are the multiples of `step`.
 typedef struct {
@@ -49,6 +54,8 @@ typedef struct {
 // Far enough from overflow for any arithmetic on a scale.
 static inline bool drawable(double value) { return fabs(value) < 1e100; }
 Range range_including(Range range, const double *values, size_t count, size_t stride);
+// Some of a figure's values, and their limits.
+Range range_of_figure(Range range, const Figure *figure, size_t first, size_t count);
 
 // The range, widened to round numbers about `intervals` steps apart.
 Scale scale_round(Range range, double factor, double intervals, double from, double to);

@@ -11,6 +11,11 @@ void figure_begin(Text *out, const Figure *figure, const char *remark) {
                 escaped(out->ctx, figure->title), escaped(out->ctx, figure->subtitle), remark);
 }
 
+const char *row_colour(size_t row) {
+    static const char *const colours[ROW_COLOURS] = {INK, BLUE, VERMILION, "#cc79a7", "#009e73", "#e69f00", "#56b4e9"};
+    return colours[row % ROW_COLOURS];
+}
+
 void figure_key(Text *out, const char *symbol, const char *label, size_t row) {
     text_printf(out, row == NONE ? "<span>" : "<span data-line=\"%zu\">", row);
     text_printf(out, "<svg viewBox=\"0 0 24 12\" aria-hidden=\"true\">%s</svg>%s</span>", symbol,
@@ -48,7 +53,9 @@ static void add_side(Text *out, const char *key, Side side) {
     text_add(out, "]}");
 }
 
-void figure_end(Text *out, const Figure *figure, Reading reading) {
+void figure_end(Text *out, const Figure *figure, Reading reading) { figure_end_with(out, figure, reading, ""); }
+
+void figure_end_with(Text *out, const Figure *figure, Reading reading, const char *members) {
     static const char *const readings[] = {"column", "cell", "row", "first"};
     text_printf(out, "</div><script type=\"application/json\">{\"reading\":\"%s\",\"factor\":%g,\"unit\":",
                 readings[reading], figure->unit.factor);
@@ -59,6 +66,13 @@ void figure_end(Text *out, const Figure *figure, Reading reading) {
     add_side(out, "rows", figure->rows);
     add_side(out, "columns", figure->columns);
     text_add(out, ",\"values\":");
-    json_add_numbers(out, figure->values, figure_panel_count(figure) * figure->rows.count * figure->columns.count);
-    text_add(out, "}</script></figure>");
+    size_t count = figure_panel_count(figure) * figure->rows.count * figure->columns.count;
+    json_add_numbers(out, figure->values, count);
+    if (figure->lower) {
+        text_add(out, ",\"lower\":");
+        json_add_numbers(out, figure->lower, count);
+        text_add(out, ",\"upper\":");
+        json_add_numbers(out, figure->upper, count);
+    }
+    text_printf(out, "%s}</script></figure>", members);
 }

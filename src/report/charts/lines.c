@@ -7,15 +7,15 @@ enum { MOST_NAMED_SPANS = 4, SPAN_HEIGHT = 17, TOP_MARGIN = 10 };
 
 // From the third line on they have dashes, so that a line that runs along another does not hide it.
 static const char *line_style(Context *ctx, size_t row) {
-    static const char *const colours[] = {INK, BLUE, VERMILION, "#cc79a7", "#009e73", "#e69f00", "#56b4e9"};
     static const char *const dashes[] = {
         "none", "70 35", "15 30", "90 30 15 30", "140 40", "40 40", "80 25 15 25 15 25"};
-    return string_format(ctx, "stroke=\"%s\" stroke-dasharray=\"%s\"", colours[row % COUNT_OF(colours)],
-                         dashes[(row % COUNT_OF(colours) / 2 + row / COUNT_OF(colours)) % COUNT_OF(dashes)]);
+    return string_format(ctx, "stroke=\"%s\" stroke-dasharray=\"%s\"", row_colour(row),
+                         dashes[(row % ROW_COLOURS / 2 + row / ROW_COLOURS) % COUNT_OF(dashes)]);
 }
 
 // Paths are in tenths of a unit, since whole numbers are shorter to write.
 #define IN_TENTHS "<g transform=\"scale(.1)\" fill=\"none\" stroke-width=\"18\" stroke-linejoin=\"round\">"
+#define BAND_OPACITY "fill-opacity=\".16\""
 
 static void draw_curve(Text *out, const Figure *figure, size_t panel, size_t row, const Scale *x, const Scale *y) {
     size_t count = figure->columns.count;
@@ -33,6 +33,35 @@ static void draw_curve(Text *out, const Figure *figure, size_t panel, size_t row
             text_printf(out, "M%ld %lda20 20 0 1 0 1 0z", at[0], at[1] - 20);
         last[0] = at[0];
         last[1] = at[1];
+    }
+    text_add(out, "\"/>");
+}
+
+// Along the upper limits and back along the lower, from column `first` to before `end`.
+static void add_outline(Text *out, const Figure *figure, size_t line, size_t first, size_t end, const Scale *x,
+                        const Scale *y) {
+    size_t count = end - first;
+    long last[2] = {0};
+    for (size_t step = 0; step < 2 * count; step++) {
+        size_t i = step < count ? first + step : end - 1 - (step - count);
+        double value = (step < count ? figure->upper : figure->lower)[line + i];
+        long at[2] = {lround(10 * scale_at(x, figure->columns.numbers[i])), lround(10 * scale_at(y, value))};
+        text_printf(out, step ? " %ld%+ld" : "M%ld %ldl", at[0] - last[0], at[1] - last[1]);
+        last[0] = at[0];
+        last[1] = at[1];
+    }
+    // A point with no neighbours needs some width.
+    if (count == 1) text_printf(out, "h40V%ld", lround(10 * scale_at(y, figure->upper[line + first])));
+    text_add(out, "z");
+}
+
+static void draw_band(Text *out, const Figure *figure, size_t panel, size_t row, const Scale *x, const Scale *y) {
+    size_t count = figure->columns.count;
+    size_t line = (panel * figure->rows.count + row) * count;
+    text_printf(out, "<path data-line=\"%zu\" fill=\"%s\" " BAND_OPACITY " d=\"", row, row_colour(row));
+    for (size_t first = 0, end = 0; first < count; first = ++end) {
+        while (end < count && drawable(figure->lower[line + end]) && drawable(figure->upper[line + end])) end++;
+        if (end > first) add_outline(out, figure, line, first, end, x, y);
     }
     text_add(out, "\"/>");
 }
@@ -74,11 +103,13 @@ static void draw_panel(Text *out, const Figure *figure, Guides guides, size_t pa
     Scale y = scale_round(range, figure->unit.factor, 6, bottom, top);
     Scale x = scale_exact(range_including(EMPTY_RANGE, figure->columns.numbers, figure->columns.count, 1),
                           axis_left_margin(out->ctx, &y), PLOT_RIGHT);
+    x.years = !guides.across_money;
     panel_begin(out, figure, panel, bottom + AXIS_HEIGHT, &x, &y);
     axis_left(out, &y, &x, figure->unit.words);
     axis_bottom(out, &x, bottom, figure->across);
     draw_guides(out, figure, guides, &x, &y);
     text_add(out, IN_TENTHS);
+    for (size_t row = 0; figure->lower && row < figure->rows.count; row++) draw_band(out, figure, panel, row, &x, &y);
     for (size_t row = 0; row < figure->rows.count; row++) draw_curve(out, figure, panel, row, &x, &y);
     text_add(out, "</g>");
     panel_end(out);
@@ -94,6 +125,8 @@ static void add_keys(Text *out, const Figure *figure, Guides guides) {
         figure_key(out, string_format(out->ctx, IN_TENTHS "<path %s d=\"M0 60h240\"/></g>", line_style(out->ctx, row)),
                    figure->rows.labels[row], row);
     }
+    if (figure->lower)
+        figure_key(out, "<rect width=\"24\" height=\"12\" fill=\"" INK "\" " BAND_OPACITY "/>", "central 95%", NONE);
     if (guides.span_count && !named_spans(figure, guides))
         figure_key(out, "<path " DASHED " d=\"M12 0v12\"/>", guides.span_key, NONE);
 }
@@ -102,11 +135,11 @@ void chart_lines(Text *out, const Figure *figure, Guides guides) {
     size_t panels = figure_panel_count(figure);
     size_t each = figure->rows.count * figure->columns.count;
     Range least = {guides.threshold, guides.least_range};
-    Range whole = range_including(least, figure->values, panels * each, 1);
+    Range whole = range_of_figure(least, figure, 0, panels * each);
     Range *own = NEW(out->ctx, Range, panels);
     bool shared = true;
     for (size_t panel = 0; panel < panels; panel++) {
-        own[panel] = range_including(least, figure->values + panel * each, each, 1);
+        own[panel] = range_of_figure(least, figure, panel * each, each);
         double height = own[panel].high - own[panel].low;
         shared &= height == 0 || height >= LEAST_SHARED_HEIGHT * (whole.high - whole.low);
     }

@@ -4,10 +4,17 @@
 
 #include "report/charts/charts.h"
 
+// The draws that lie about each row's mark. A run has none.
+typedef struct {
+    size_t count;
+    const double *numbers; // of the draws
+    const double *values;  // [row][draw][column]
+} Cloud;
+
 // The cost-effectiveness plane, with a mark for each row. `willingness` may be NaN.
 enum { PLANE_QALYS, PLANE_COST, PLANE_COLUMNS };
-void chart_plane(Text *out, const Figure *figure, const bool *frontier, double willingness);
-// A bar from zero for each row, from one column. The last row is the sum of the others.
+void chart_plane(Text *out, const Figure *figure, const bool *frontier, double willingness, Cloud cloud);
+// A bar from zero for each row, from one column, with its limits. The last row is the whole.
 void chart_changes(Text *out, const Figure *figure);
 
 #endif

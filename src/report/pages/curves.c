@@ -6,7 +6,7 @@
 
 // With fewer times a curve would show its corners, and a panel has no room for more.
 enum { LEAST_TIMES = 51, MOST_TIMES = 401, MOST_PANELS = 24, MOST_BANDS = 100, MOST_CELLS = 20000, MOST_SPANS = 24 };
-enum { BYTES_PER_POINT = 24, MOST_ASKED_PANELS = 60 };
+enum { BYTES_PER_POINT = 24, BYTES_PER_BANDED_POINT = 60, MOST_ASKED_PANELS = 60 };
 
 // In the order in which they are offered, and given room. "%s" is a compartment or a flow.
 static const struct Wording {
@@ -56,12 +56,17 @@ typedef struct {
 static bool worth_showing(const Focus *focus, MeasureId measure) {
     Context *ctx = focus->page->ctx;
     const Results *results = focus->results;
-    bool any = MEASURES[measure].per != PER_ARM;
-    for (size_t i = 0; !any && i < focus->drawn.count; i++) {
-        Mark mark = context_mark(ctx);
-        any = largest_size(results_slice(results, measure, focus->arms.of[i], 0),
-                           results->time_count * results->dimensions.strata) > 0;
-        context_release(ctx, mark);
+    if (MEASURES[measure].per != PER_ARM) return results_hold(results, measure);
+    Results one = *results;
+    bool any = false;
+    for (size_t d = 0; !any && d < (results->draws ? results->draws->worked_count : 1); d++) {
+        if (results->draws) one.draw = results->draws->worked[d];
+        for (size_t i = 0; !any && i < focus->drawn.count; i++) {
+            Mark mark = context_mark(ctx);
+            any = largest_size(results_slice(&one, measure, focus->arms.of[i], 0),
+                               results->time_count * results->dimensions.strata) > 0;
+            context_release(ctx, mark);
+        }
     }
     return any;
 }
@@ -102,7 +107,8 @@ static void begin_section(Curves *curves, const char *heading, size_t percent, s
     Context *ctx = curves->page->ctx;
     const Results *results = curves->results;
     section_begin(curves->page, heading, percent);
-    size_t most = section_room(curves->page) / (BYTES_PER_POINT * (lines + 1));
+    size_t most =
+        section_room(curves->page) / ((results->draws ? BYTES_PER_BANDED_POINT : BYTES_PER_POINT) * (lines + 1));
     curves->times = sample_evenly(ctx, results->time_count,
                                   most < LEAST_TIMES  ? LEAST_TIMES
                                   : most > most_times ? most_times
@@ -121,6 +127,7 @@ static Figure describe(const Curves *curves, Topic topic, const char *ending) {
     Context *ctx = curves->page->ctx;
     const Measure *measure = &MEASURES[topic.measure];
     const Subject *subject = topic.subject;
+    const DrawSet *draws = curves->results->draws;
     const char *title = topic.title;
     Names about = {0};
     add_row(ctx, &about, NAMES("measure", topic.name));
@@ -133,52 +140,67 @@ static Figure describe(const Curves *curves, Topic topic, const char *ending) {
     }
     if (subject->part) add_row(ctx, &about, NAMES(PER_NAMES[measure->per], subject->part));
     focus_add_about(curves->focus, &about);
-    return (Figure){string_format(ctx, "%s%s", title, ending),
-                    string_format(ctx, "%s.", curves->focus->people),
-                    about,
-                    .rows = curves->arms,
-                    .columns = curves->time,
-                    .unit = topic.unit,
-                    .across = focus_is_dated(curves->focus) ? "year" : "time (years)"};
+    return (Figure){
+        string_format(ctx, "%s%s", title, ending),
+        string_format(ctx, "%s.%s", curves->focus->people,
+                      draws ? string_format(ctx, " Medians of %s.", counted(ctx, draws->worked_count, "draw", "draws"))
+                            : ""),
+        about,
+        .rows = curves->arms,
+        .columns = curves->time,
+        .unit = topic.unit,
+        .across = focus_is_dated(curves->focus) ? "year" : "time (years)"};
 }
 
-// The topic in the first arms and some groups, as [group][arm][time] or [arm][group][time].
-static double *read_topic(const Curves *curves, Topic topic, const Grouping *grouping, Sample levels, size_t arms,
-                          bool arm_first) {
+// Some of the groups that one or more dimensions make.
+typedef struct {
+    Grouping grouping;
+    Sample groups;
+    size_t all;
+} Breakdown;
+
+// Fills the figure with the topic in some groups. The arms are its rows, or else its panels.
+static void read_topic(const Curves *curves, Topic topic, const Breakdown *by, bool arms_are_rows, Figure *figure) {
     Context *ctx = curves->page->ctx;
     size_t times = curves->times.count;
-    double *values = NEW(ctx, double, (levels.count * arms * times));
-    Query query = {curves->results, topic.measure, *grouping, .times = curves->times.of, .time_count = times};
+    size_t groups = by->groups.count;
+    size_t arms = arms_are_rows ? figure->rows.count : figure->panels.count;
+    Block block = focus_block(curves->focus, figure, groups * arms * times);
+    Query query = {curves->results, topic.measure, by->grouping, .times = curves->times.of, .time_count = times};
     for (size_t arm = 0; arm < arms; arm++) {
         Mark mark = context_mark(ctx);
-        const double *found = query_values(ctx, &query, query.measure, curves->focus->arms.of[arm], topic.subject);
-        for (size_t i = 0; i < levels.count; i++)
+        const Interval *found =
+            focus_numbers(curves->focus, &query, numbers_measured, 1, curves->focus->arms.of[arm], topic.subject, NULL);
+        for (size_t i = 0; i < groups; i++)
             for (size_t t = 0; t < times; t++)
-                values[(arm_first ? arm * levels.count + i : i * arms + arm) * times + t] =
-                    found[t * query.grouping.count + levels.of[i]];
+                block_set(block, (arms_are_rows ? i * arms + arm : arm * groups + i) * times + t,
+                          found[t * query.grouping.count + by->groups.of[i]]);
         context_release(ctx, mark);
     }
-    return values;
 }
 
-static void add_reduction(const Curves *curves, Figure figure) {
+static void add_reduction(const Curves *curves, Topic topic, Figure figure) {
     Context *ctx = curves->page->ctx;
+    const Focus *focus = curves->focus;
     size_t times = curves->times.count;
-    double *reductions = NEW(ctx, double, (curves->arms.count * times));
+    Block block = focus_block(focus, &figure, curves->arms.count * times);
+    Query query = {curves->results, topic.measure, focus->everyone, .times = curves->times.of, .time_count = times};
+    size_t gaps = 0;
     bool any = false;
-    for (size_t i = 0; i < curves->arms.count * times; i++) {
-        const size_t *arms = curves->focus->arms.of;
-        size_t other = 0;
-        while (other < curves->arms.count && arms[other] != curves->results->compare_to[arms[i / times]]) other++;
-        double reference =
-            other != i / times && other < curves->arms.count ? figure.values[other * times + i % times] : 0;
-        reductions[i] = reference != 0 ? 1 - figure.values[i] / reference : NAN;
-        any |= reference != 0;
+    for (size_t i = 0; i < curves->arms.count; i++) {
+        size_t arm = focus->arms.of[i];
+        const Interval *found = curves->results->compare_to[arm] == arm
+                                    ? NULL
+                                    : focus_numbers(focus, &query, numbers_reduced, 1, arm, topic.subject, &gaps);
+        for (size_t t = 0; t < times; t++) {
+            block_set(block, i * times + t, found ? found[t] : without_limits(NAN));
+            any |= found && !isnan(found[t].median);
+        }
     }
     if (!any) return;
-    figure.subtitle = string_format(ctx, "%s Against each arm's reference.", figure.subtitle);
+    figure.subtitle = string_format(ctx, "%s Against each arm's reference%s.%s", figure.subtitle,
+                                    figure.lower ? ", paired by draw" : "", gaps ? " " GAPS_NOTE : "");
     figure.title = string_format(ctx, "%s: reduction", figure.title);
-    figure.values = reductions;
     figure.value_name = "reduction";
     figure.unit = unit_of("reduction");
     Guides guides = curves->guides;
@@ -200,7 +222,8 @@ static void add_interventions(const Focus *focus) {
                             number_cell(ctx, results->intervention_ends[i], SHOW_EXACT)));
     if (cells.count) {
         text_add(&page->view, "<details><summary>The interventions of each arm</summary>");
-        view_table(page, "Interventions", NAMES("Intervention", "Arm", "From", "To"), cells);
+        view_table(page, results->draws ? "Interventions, at their median times" : "Interventions",
+                   NAMES("Intervention", "Arm", "From", "To"), cells);
         text_add(&page->view, "</details>");
     }
     view_end(page);
@@ -208,27 +231,21 @@ static void add_interventions(const Focus *focus) {
 
 static void add_overall(Curves *curves) {
     Page *page = curves->page;
-    begin_section(curves, "Over time", 22, 2 * curves->topic_count * curves->arms.count, MOST_TIMES);
+    begin_section(curves, "Over time", curves->results->draws ? 36 : 22, 2 * curves->topic_count * curves->arms.count,
+                  MOST_TIMES);
     for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
         if (!view_begin(page)) continue;
         Figure figure = describe(curves, *topic, "");
-        figure.values = read_topic(curves, *topic, &curves->focus->everyone, sample_evenly(page->ctx, 1, 1),
-                                   curves->arms.count, false);
+        read_topic(curves, *topic, &(Breakdown){curves->focus->everyone, sample_evenly(page->ctx, 1, 1), 1}, true,
+                   &figure);
         chart_lines(&page->view, &figure, curves->guides);
         Per per = MEASURES[topic->measure].per;
-        if (per == PER_INFECTION || per == PER_NAMED) add_reduction(curves, figure);
+        if (per == PER_INFECTION || per == PER_NAMED) add_reduction(curves, *topic, figure);
         view_end(page);
     }
     add_interventions(curves->focus);
     section_end(page);
 }
-
-// Some of the groups that one or more dimensions make.
-typedef struct {
-    Grouping grouping;
-    Sample groups;
-    size_t all;
-} Breakdown;
 
 static Breakdown break_down(const Focus *focus, const size_t *by, size_t by_count, size_t most) {
     Breakdown made = {.grouping =
@@ -292,7 +309,7 @@ static void add_breakdowns(Curves *curves) {
             figure.panels = side_of_groups(curves->focus, by, &figure);
             if (by->grouping.by_count > 1 && by->groups.count == by->all)
                 figure.abreast = focus_level_count(curves->focus, by->grouping.by[by->grouping.by_count - 1]);
-            figure.values = read_topic(curves, *topic, &by->grouping, by->groups, curves->arms.count, false);
+            read_topic(curves, *topic, by, true, &figure);
             chart_lines(&page->view, &figure, curves->guides);
             view_end(page);
         }
@@ -317,7 +334,7 @@ static void add_ages(Curves *curves) {
         figure.panels = arms;
         figure.rows = side_of_groups(curves->focus, &ages, &figure);
         figure.down = "age (years)";
-        figure.values = read_topic(curves, *topic, &ages.grouping, bands, arms.count, true);
+        read_topic(curves, *topic, &ages, false, &figure);
         chart_heat(&page->view, &figure, false, 0);
         view_end(page);
     }

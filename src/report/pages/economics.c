@@ -1,16 +1,14 @@
-// Is it worth it? The arms' costs and health, and the cost-effectiveness plane.
-#include "query/economics.h"
-#include "report/charts/money.h"
-#include "report/pages/focus.h"
+// Is it worth it? The section on the arms' costs and health, and its tables.
+#include "report/pages/economics.h"
 
-static Cell amount(Context *ctx, double number) { return number_cell(ctx, number, SHOW_PEOPLE); }
+static PageCell amount(Context *ctx, Interval found) { return interval_cell(ctx, found, SHOW_PEOPLE); }
 
-static const char *with_currency(const Focus *focus, const char *words) {
+const char *with_currency(const Focus *focus, const char *words) {
     const char *currency = focus->results->accounts->currency;
     return currency[0] ? string_format(focus->page->ctx, "%s (%s)", words, currency) : words;
 }
 
-static const char *line_title(const Focus *focus, size_t line) {
+const char *line_title(const Focus *focus, size_t line) {
     Context *ctx = focus->page->ctx;
     const Accounts *accounts = focus->results->accounts;
     return string_format(ctx, "%s%s",
@@ -18,33 +16,100 @@ static const char *line_title(const Focus *focus, size_t line) {
                          accounts->of_vaccine[line] != 0 ? " (doses)" : "");
 }
 
+Interval line_amount(Context *ctx, const Appraised *found, size_t arm, size_t less, size_t line) {
+    if (found->draws) return economics_line_interval(ctx, found, arm, less, line);
+    size_t count = found->query.results->accounts->lines.count;
+    return without_limits(found->lines[arm * count + line] - (less == NONE ? 0 : found->lines[less * count + line]));
+}
+
+void arm_amounts(Context *ctx, const Appraised *found, size_t arm, Interval *amounts, size_t *gaps) {
+    const Totals *totals = &found->totals[arm];
+    const Appraisal *own = &found->appraisals[arm];
+    const double row[AMOUNT_COUNT] = {totals->cost,      totals->qalys_lost, own->extra_cost,
+                                      own->qalys_gained, own->net_benefit,   own->break_even_price};
+    for (size_t i = 0; i < AMOUNT_COUNT; i++) amounts[i] = without_limits(row[i]);
+    if (found->draws) economics_intervals(ctx, found, arm, amounts, gaps);
+}
+
+static Totals *totals_shown(const Focus *focus, const Totals *all) {
+    Totals *totals = NEW(focus->page->ctx, Totals, focus->arms.count);
+    for (size_t i = 0; i < focus->arms.count; i++) totals[i] = all[focus->arms.of[i]];
+    return totals;
+}
+
+Appraised among_shown(const Focus *focus, const Appraised *found) {
+    Context *ctx = focus->page->ctx;
+    Results *results = NEW(ctx, Results, 1);
+    for (size_t i = 0; i < focus->arms.count; i++)
+        names_add(ctx, &results->arms, focus->results->arms.of[focus->arms.of[i]]);
+    Appraised shown = {
+        .query.results = results, .draws = NEW(ctx, AppraisedDraw, found->draw_count), .draw_count = found->draw_count};
+    for (size_t d = 0; d < found->draw_count; d++) shown.draws[d].totals = totals_shown(focus, found->draws[d].totals);
+    return shown;
+}
+
 // The choice is among the arms on the page.
 static void find_frontier(const Focus *focus, Appraised *found) {
     Context *ctx = focus->page->ctx;
     size_t count = focus->arms.count;
-    Totals *totals = NEW(ctx, Totals, count);
     Appraisal *among = NEW(ctx, Appraisal, count);
-    for (size_t i = 0; i < count; i++) totals[i] = found->totals[focus->arms.of[i]];
-    appraise(totals, NEW(ctx, size_t, count), count, found->willingness, among);
+    appraise(totals_shown(focus, found->totals), NEW(ctx, size_t, count), count, found->willingness, among);
     for (size_t i = 0; i < count; i++) found->appraisals[focus->arms.of[i]].frontier = among[i].frontier;
 }
 
+static PageCell icer_cell(Context *ctx, const Appraisal *own) {
+    return own->verdict ? text_cell(own->verdict) : number_cell(ctx, own->icer, SHOW_PEOPLE);
+}
+
+// An ensemble's ICER and frontier go by the means, so they have a table of their own.
 static void add_table(const Focus *focus, const Appraised *found) {
     Context *ctx = focus->page->ctx;
+    PageCell dash = number_cell(ctx, NAN, SHOW_NUMBER);
     Cells cells = {0};
+    size_t gaps = 0;
     for (const size_t *arm = focus->arms.of; arm < focus->arms.of + focus->arms.count; arm++) {
         const Appraisal *own = &found->appraisals[*arm];
+        Interval of[AMOUNT_COUNT];
+        arm_amounts(ctx, found, *arm, of, &gaps);
         cells_add(ctx, &cells,
-                  CELLS(text_cell(focus->arm_titles.of[*arm]), focus_reference(focus, *arm),
-                        amount(ctx, found->totals[*arm].cost), amount(ctx, found->totals[*arm].qalys_lost),
-                        amount(ctx, own->extra_cost), amount(ctx, own->qalys_gained),
-                        own->verdict ? text_cell(own->verdict) : amount(ctx, own->icer), amount(ctx, own->net_benefit),
-                        amount(ctx, own->break_even_price), text_cell(own->frontier ? "yes" : "no")));
+                  CELLS(text_cell(focus->arm_titles.of[*arm]), focus_reference(focus, *arm), amount(ctx, of[COST]),
+                        amount(ctx, of[QALYS_LOST]), amount(ctx, of[EXTRA_COST]), amount(ctx, of[QALYS_GAINED]),
+                        found->draws ? dash : icer_cell(ctx, own), amount(ctx, of[NET_BENEFIT]),
+                        amount(ctx, of[BREAK_EVEN_PRICE]),
+                        found->draws ? dash : text_cell(own->frontier ? "yes" : "no")));
     }
     view_table(focus->page, string_format(ctx, "Costs and health%s", focus_among(focus)),
                NAMES("Arm", "Against", "Cost", "QALYs lost", "Extra cost", "QALYs gained", "ICER", "Net benefit",
                      "Break-even price", "On the frontier"),
                cells);
+    if (gaps) text_add(&focus->page->view, "<p class=\"note\">" GAPS_NOTE "</p>");
+}
+
+static void add_choice(const Focus *focus, const Appraised *found) {
+    Context *ctx = focus->page->ctx;
+    Appraised shown = among_shown(focus, found);
+    double *best = NEW(ctx, double, focus->arms.count);
+    economics_best(&shown, found->willingness, best);
+    Cells cells = {0};
+    for (size_t i = 0; i < focus->arms.count; i++) {
+        size_t arm = focus->arms.of[i];
+        const Appraisal *own = &found->appraisals[arm];
+        cells_add(ctx, &cells,
+                  CELLS(text_cell(focus->arm_titles.of[arm]), focus_reference(focus, arm),
+                        number_cell(ctx, own->extra_cost, SHOW_PEOPLE),
+                        number_cell(ctx, own->qalys_gained, SHOW_PEOPLE), icer_cell(ctx, own),
+                        number_cell(ctx, own->net_benefit, SHOW_PEOPLE), number_cell(ctx, best[i], SHOW_PERCENT),
+                        text_cell(own->frontier ? "yes" : "no")));
+    }
+    view_table(focus->page, string_format(ctx, "The choice, by the means of the draws%s", focus_among(focus)),
+               NAMES("Arm", "Against", "Mean extra cost", "Mean QALYs gained", "ICER", "Mean net benefit",
+                     "Draws in which it is the best buy", "On the frontier"),
+               cells);
+}
+
+static void add_charts(const Focus *focus, const Appraised *found) {
+    economics_add_plane(focus, found);
+    if (found->draws) economics_add_acceptability(focus, found);
 }
 
 static void add_lines(const Focus *focus, const Appraised *found) {
@@ -58,66 +123,11 @@ static void add_lines(const Focus *focus, const Appraised *found) {
         if (accounts->kinds[line] != LINE_COST) continue;
         cells_add(ctx, &cells, CELLS(text_cell(line_title(focus, line))));
         for (size_t i = 0; i < focus->drawn.count; i++)
-            cells_add(ctx, &cells, CELLS(amount(ctx, found->lines[focus->arms.of[i] * accounts->lines.count + line])));
+            cells_add(ctx, &cells, CELLS(amount(ctx, line_amount(ctx, found, focus->arms.of[i], NONE, line))));
     }
     if (cells.count)
         view_table(focus->page, string_format(ctx, "%s%s", with_currency(focus, "Costs by line"), focus_among(focus)),
                    headers, cells);
-}
-
-// One plane needs one origin, so every arm is set against the first, whatever its own reference.
-static void add_plane(const Focus *focus, const Appraised *found) {
-    Context *ctx = focus->page->ctx;
-    const Totals *origin = &found->totals[focus->arms.of[0]];
-    double *values = NEW(ctx, double, (focus->drawn.count * PLANE_COLUMNS));
-    bool *frontier = NEW(ctx, bool, focus->drawn.count);
-    for (size_t i = 0; i < focus->drawn.count; i++) {
-        size_t arm = focus->arms.of[i];
-        values[i * PLANE_COLUMNS + PLANE_QALYS] = origin->qalys_lost - found->totals[arm].qalys_lost;
-        values[i * PLANE_COLUMNS + PLANE_COST] = found->totals[arm].cost - origin->cost;
-        frontier[i] = found->appraisals[arm].frontier;
-    }
-    Figure figure = {"The cost-effectiveness plane",
-                     string_format(ctx, "Against %s%s.", focus->drawn.labels[0], focus_among(focus)),
-                     .rows = focus->drawn,
-                     .columns =
-                         side_titled("total", NAMES("qalys_gained", "extra_cost"), NAMES("QALYs gained", "Extra cost")),
-                     .values = values,
-                     .unit = PLAIN_UNIT(""),
-                     .across = "QALYs gained",
-                     .down = with_currency(focus, "extra cost")};
-    focus_add_about(focus, &figure.about);
-    chart_plane(&focus->page->view, &figure, frontier, found->willingness);
-}
-
-static void add_changes(const Focus *focus, const Appraised *found, size_t arm) {
-    Context *ctx = focus->page->ctx;
-    const Results *results = focus->results;
-    const Accounts *accounts = results->accounts;
-    size_t count = accounts->lines.count;
-    size_t other = results->compare_to[arm];
-    Names lines = {0};
-    Names titles = {0};
-    double *values = NEW(ctx, double, count + 1);
-    for (size_t line = 0; line < count; line++) {
-        if (accounts->kinds[line] != LINE_COST) continue;
-        values[lines.count] = found->lines[arm * count + line] - found->lines[other * count + line];
-        names_add(ctx, &lines, results_short_name(accounts->lines.of[line]));
-        names_add(ctx, &titles, line_title(focus, line));
-    }
-    values[lines.count] = found->appraisals[arm].extra_cost;
-    names_add(ctx, &lines, "in all");
-    names_add(ctx, &titles, "In all");
-    Figure figure = {string_format(ctx, "Extra costs: %s", focus->arm_titles.of[arm]),
-                     string_format(ctx, "Against %s, by line%s.", focus->arm_titles.of[other], focus_among(focus)),
-                     .rows = side_titled("line", lines, titles),
-                     .columns = side_titled("total", NAMES("extra_cost"), NAMES("Extra cost")),
-                     .values = values,
-                     .unit = PLAIN_UNIT(""),
-                     .across = with_currency(focus, "extra cost")};
-    add_row(ctx, &figure.about, NAMES("arm", results->arms.of[arm]));
-    focus_add_about(focus, &figure.about);
-    chart_changes(&focus->page->view, &figure);
 }
 
 static void add_view(const Focus *focus, const Appraised *found, void (*add)(const Focus *, const Appraised *)) {
@@ -135,17 +145,20 @@ bool run_add_economics(const Focus *focus) {
     if (!economics_find(page->ctx, results, (EconomicsText){.where = page->options.where, .times = times}, &found))
         return false;
     find_frontier(focus, &found);
-    section_begin(page, "Economics", 14);
+    section_begin(page, "Economics", found.draws ? 20 : 14);
     page_say(page, "note", "%s%s%s", economics_basis(page->ctx, &found),
-             focus->arms.count < results->arms.count ? " The frontier is among the arms shown." : "",
+             focus->arms.count == results->arms.count ? ""
+             : found.draws                            ? " The frontier and the best buy are among the arms shown."
+                                                      : " The frontier is among the arms shown.",
              page->options.infections.count ? " Every infection counts here." : "");
     add_view(focus, &found, add_table);
-    if (focus->arms.count > 1) add_view(focus, &found, add_plane);
+    if (focus->arms.count > 1 && found.draws) add_view(focus, &found, add_choice);
+    if (focus->arms.count > 1) add_view(focus, &found, add_charts);
     add_view(focus, &found, add_lines);
     text_add(&page->html, "<div class=\"gallery\">");
     for (const size_t *arm = focus->arms.of; arm < focus->arms.of + focus->drawn.count; arm++) {
         if (results->compare_to[*arm] == *arm || !view_begin(page)) continue;
-        add_changes(focus, &found, *arm);
+        economics_add_changes(focus, &found, *arm);
         view_end(page);
     }
     text_add(&page->html, "</div>");

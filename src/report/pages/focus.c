@@ -109,7 +109,7 @@ const char *focus_infection(const Focus *focus, const Subject *subject) {
     return subject->count == all.count ? "all infections" : names_join(ctx, titles, " and ");
 }
 
-Cell focus_reference(const Focus *focus, size_t arm) {
+PageCell focus_reference(const Focus *focus, size_t arm) {
     size_t other = focus->results->compare_to[arm];
     return other == arm ? number_cell(focus->page->ctx, NAN, SHOW_NUMBER) : text_cell(focus->arm_titles.of[other]);
 }
@@ -159,4 +159,36 @@ void focus_add_about(const Focus *focus, Names *about) {
     Context *ctx = focus->page->ctx;
     Names where = focus->page->options.where;
     if (where.count) add_row(ctx, about, NAMES("where", names_join(ctx, where, ",")));
+}
+
+Interval *focus_numbers(const Focus *focus, const Query *query, Numbers numbers, size_t columns, size_t arm,
+                        const Subject *subject, size_t *gaps) {
+    Context *ctx = focus->page->ctx;
+    if (focus->results->draws) return query_intervals(ctx, query, numbers, columns, arm, subject, gaps);
+    size_t count = query->time_count * query->grouping.count * columns;
+    Interval *intervals = NEW(ctx, Interval, count);
+    Mark mark = context_mark(ctx);
+    const double **found = NEW(ctx, const double *, columns);
+    numbers(ctx, query, arm, subject, found);
+    for (size_t i = 0; i < count; i++) intervals[i] = without_limits(found[i % columns][i / columns]);
+    context_release(ctx, mark);
+    return intervals;
+}
+
+Block focus_block(const Focus *focus, Figure *figure, size_t count) {
+    Context *ctx = focus->page->ctx;
+    bool limits = focus->results->draws != NULL;
+    Block block = {NEW(ctx, double, count), limits ? NEW(ctx, double, count) : NULL,
+                   limits ? NEW(ctx, double, count) : NULL};
+    figure->values = block.values;
+    figure->lower = block.lower;
+    figure->upper = block.upper;
+    return block;
+}
+
+void block_set(Block block, size_t at, Interval interval) {
+    block.values[at] = interval.median;
+    if (!block.lower) return;
+    block.lower[at] = interval.lower;
+    block.upper[at] = interval.upper;
 }

@@ -1,7 +1,8 @@
-// The part of a run that its page is about, and the titles of what is in it.
+// The part of a run or an ensemble that its page is about, and the titles of what is in it.
 #ifndef STIMIX_REPORT_FOCUS_H
 #define STIMIX_REPORT_FOCUS_H
 
+#include "query/intervals.h"
 #include "report/pages/pages.h"
 
 typedef struct {
@@ -26,7 +27,7 @@ Query focus_query(const Focus *focus, MeasureId measure);
 // The title of an infection, or of a sum of them.
 const char *focus_infection(const Focus *focus, const Subject *subject);
 // The title of the arm's reference, or a dash.
-Cell focus_reference(const Focus *focus, size_t arm);
+PageCell focus_reference(const Focus *focus, size_t arm);
 // For the end of a caption: the selected people in brackets, or nothing if they are everyone.
 const char *focus_among(const Focus *focus);
 // Whether the times look like years of the calendar.
@@ -44,10 +45,29 @@ Sample focus_groups(const Focus *focus, const Grouping *grouping, size_t most, s
 // Adds the selection to the columns that a figure's CSV repeats.
 void focus_add_about(const Focus *focus, Names *about);
 
+// As [chosen time][group][column]: a run's numbers without limits, or an ensemble's over its draws. `gaps` is as for
+// query_intervals.
+Interval *focus_numbers(const Focus *focus, const Query *query, Numbers numbers, size_t columns, size_t arm,
+                        const Subject *subject, size_t *gaps);
+
+// The arrays of a figure, while they are filled.
+typedef struct {
+    double *values, *lower, *upper;
+} Block;
+// Gives the figure room for `count` values, and for their limits in an ensemble.
+Block focus_block(const Focus *focus, Figure *figure, size_t count);
+void block_set(Block block, size_t at, Interval interval);
+
+// For whatever rests on only some of the draws.
+#define GAPS_NOTE "Where a ratio has nothing to divide by in some draws, it is taken over the others."
+
 // The sections of a run.
 void run_add_finding(const Focus *focus);
 bool run_add_economics(const Focus *focus);
 void run_add_curves(const Focus *focus);
 bool run_add_mixing(const Focus *focus);
+// An ensemble's own: what its numbers are and what makes them doubtful, for the top; and its parameters.
+void ensemble_explain(const Focus *focus);
+void ensemble_add_draws(const Focus *focus);
 
 #endif

@@ -47,6 +47,11 @@ static const char *note_of_sex(Matrices matrices, size_t arm) {
                                                   : " Partners of both sexes are counted.";
 }
 
+static const char *note_of_draws(Matrices matrices) {
+    if (!matrices.results->draws) return "";
+    return matrices.view->varies ? " From the mean over the draws." : " No draw changes it.";
+}
+
 static bool arms_differ(Matrices matrices, size_t a, size_t b) {
     const MixingView *view = matrices.view;
     const double *first = matrix_of(matrices, a);
@@ -103,9 +108,9 @@ static Figure describe(Context *ctx, Matrices matrices, size_t shown, size_t les
     Figure figure = {
         string_format(ctx, "%s%s by %s: %s%s%s", matrices.quantity->title, type, words, titles[shown],
                       less == NONE ? "" : " minus ", less == NONE ? "" : titles[less]),
-        string_format(ctx, "In the whole population, after balancing, %s.%s",
+        string_format(ctx, "In the whole population, after balancing, %s.%s%s",
                       focus_moment(matrices.focus, matrices.results->times[matrices.results->time_count - 1]),
-                      note_of_sex(matrices, shown)),
+                      note_of_sex(matrices, shown), note_of_draws(matrices)),
         .rows = side_titled(by, view->partners, groups),
         .columns = side_titled(partner, view->partners, groups),
         .values = values,
@@ -171,7 +176,7 @@ bool run_add_mixing(const Focus *focus) {
     const Results *results = focus->results;
     const Dimensions *dimensions = &results->dimensions;
     size_t sexes = dimensions->sex == NONE ? 1 : dimensions->of[dimensions->sex].levels.count;
-    const MixingViews *all = views_read(page->ctx, results->store, dimensions, results->arms.count);
+    const MixingViews *all = views_read(page->ctx, results);
     if (!all || !all->mixes) return all;
     MixingView *views = all->of;
     size_t count = all->count;

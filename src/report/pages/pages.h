@@ -6,6 +6,7 @@
 #include "report/charts/charts.h"
 #include "report/page.h"
 
+// An ensemble has the page of a run, with intervals.
 bool run_page(Page *page, Store *store);
 bool fit_page(Page *page, Store *store);
 bool posterior_page(Page *page, Store *store);
