@@ -69,11 +69,21 @@ static const char *with_decimals(Context *ctx, double number, int decimals, bool
     return string_format(ctx, "%s%s", number < 0 && strpbrk(digits, "123456789") ? "−" : "", digits);
 }
 
+// Such as 3.91×10⁻⁵.
+static const char *with_power(Context *ctx, double number) {
+    static const char *const RAISED[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+    const char *plain = string_format(ctx, "%.2e", fabs(number)); // such as 3.91e-05
+    Text text = text_new(ctx);
+    text_printf(&text, "%s%.4s×10%s", number < 0 ? "−" : "", plain, plain[5] == '-' ? "⁻" : "");
+    for (const char *digit = plain + 6 + (plain[6] == '0'); *digit; digit++) text_add(&text, RAISED[*digit - '0']);
+    return text.chars;
+}
+
 // Three significant digits, and four from 1,000 on.
 static const char *rounded(Context *ctx, double number, bool commas) {
     double size = fabs(number);
     if (size == 0) return "0";
-    if (size < 1e-4 || size >= 1e15) return string_format(ctx, "%s%.2e", number < 0 ? "−" : "", size);
+    if (size < 1e-4 || size >= 1e15) return with_power(ctx, number);
     int power = (int)floor(log10(size * 1.0005));
     double unit = pow(10, power - (power < 3 ? 2 : 3));
     return with_decimals(ctx, round(number / unit) * unit, power < 2 ? 2 - power : 0, commas || power > 3);
@@ -106,5 +116,5 @@ const char *readable_within(Context *ctx, double number, double spread) {
 }
 
 const char *counted(Context *ctx, size_t count, const char *one, const char *many) {
-    return string_format(ctx, "%zu %s", count, count == 1 ? one : many);
+    return string_format(ctx, "%s %s", with_decimals(ctx, (double)count, 0, true), count == 1 ? one : many);
 }

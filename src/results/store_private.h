@@ -33,6 +33,15 @@ struct Store {
     hid_t text_type;
     bool broken, refused;
     size_t bytes; // of a file being read
+    // An ensemble is read in many small blocks, and opening an array costs more than reading one. These stay open
+    // until the file closes.
+    struct OpenArray {
+        char name[64];
+        hid_t id, space;
+        int rank;
+        hsize_t shape[H5S_MAX_RANK];
+    } open[12];
+    size_t opened; // how many ever were
     struct StoreAxis {
         hid_t scale;
         hsize_t length;
@@ -51,6 +60,7 @@ struct Store {
     Image image;
 };
 
+void store_close_array(const struct OpenArray *array);
 Store *store_new(Context *ctx);
 // Closes `id` when the context is released. An id that is an error breaks the store.
 hid_t store_hold(Store *store, hid_t id);

@@ -156,14 +156,32 @@ double store_noted_number(Store *store, const char *object, const char *name) {
     return store_expect(store, number, name) && number ? *number : 0;
 }
 
+// NULL if it is not there.
+static const struct OpenArray *open_array(Store *store, const char *name) {
+    for (size_t i = 0; !store->broken && i < store->opened && i < COUNT_OF(store->open); i++)
+        if (!strcmp(store->open[i].name, name)) return &store->open[i];
+    Item item = open_item(store, NULL, name);
+    if (!item.count) return NULL;
+    struct OpenArray *array = &store->open[store->opened % COUNT_OF(store->open)];
+    if (store->opened++ >= COUNT_OF(store->open)) store_close_array(array);
+    *array = (struct OpenArray){.id = item.id, .space = item.space};
+    H5Iinc_ref(item.id);
+    H5Iinc_ref(item.space);
+    array->rank = H5Sget_simple_extent_dims(item.space, array->shape, NULL);
+    // One with a longer name is opened each time.
+    if (strlen(name) < sizeof array->name) memcpy(array->name, name, strlen(name) + 1);
+    return array;
+}
+
 // `rows` receives the part of `values` that was read, in numbers.
 static bool read_block(Store *store, const char *name, size_t leading, size_t block, size_t count, Rows *rows,
                        double *values) {
     Mark mark = context_mark(store->ctx);
-    Item item = open_item(store, NULL, name);
-    hsize_t shape[H5S_MAX_RANK] = {0};
+    const struct OpenArray *found = open_array(store, name);
+    struct OpenArray item = found ? *found : (struct OpenArray){0};
+    hsize_t *shape = item.shape;
     hsize_t start[H5S_MAX_RANK] = {0};
-    int rank = item.count ? H5Sget_simple_extent_dims(item.space, shape, NULL) : 0;
+    int rank = item.rank;
     bool ok = rank > (int)leading;
     for (size_t axis = leading; ok && axis--;) {
         start[axis] = block % shape[axis];

@@ -20,7 +20,14 @@ hid_t store_hold(Store *store, hid_t id) {
 
 static void check(Store *store, herr_t status) { store->broken |= status < 0; }
 
+void store_close_array(const struct OpenArray *array) {
+    H5Sclose(array->space);
+    H5Dclose(array->id);
+}
+
 void store_close(Store *store) {
+    for (size_t i = 0; i < store->opened && i < COUNT_OF(store->open); i++) store_close_array(&store->open[i]);
+    store->opened = 0;
     if (store->file >= 0) check(store, H5Fclose(store->file));
     store->file = H5I_INVALID_HID;
 }

@@ -105,7 +105,9 @@ function showReadout(event) {
   if (!svg) return hideReadout();
   const data = dataOf(svg.closest("figure"));
   const at = svg.dataset.plot && locate(svg, data, event);
-  const reading = READINGS[data.reading](data, event.target, Number(svg.dataset.panel), at);
+  // Rows that are drawn apart have panels, though their numbers have none.
+  const panel = data.panels.labels.length ? Number(svg.dataset.panel) : 0;
+  const reading = READINGS[data.reading](data, event.target, panel, at);
   const lines = reading?.lines.filter(([, [value]]) => value !== null);
   if (!lines?.length) return hideReadout();
   readout.replaceChildren(

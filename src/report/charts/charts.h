@@ -58,6 +58,8 @@ typedef struct {
 // Each row is a line over the numbers of the columns, in the band of its limits. A row keeps its colour from figure to
 // figure.
 void chart_lines(Text *out, const Figure *figure, Guides guides);
+// A figure without panels, drawn with one for each row, which shares it only with the row of its `references`.
+void chart_lines_apart(Text *out, const Figure *figure, Guides guides, const size_t *references);
 // A `diverging` scale has white at zero. Others run up to the largest value, or to `least_top`.
 void chart_heat(Text *out, const Figure *figure, bool diverging, double least_top);
 

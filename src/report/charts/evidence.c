@@ -1,4 +1,4 @@
-// Charts of fits and posteriors: data along a time axis, and draws of two parameters.
+// Charts of fits and posteriors: data along a time axis, densities, and draws of two parameters.
 #include "report/charts/evidence.h"
 
 #include "report/charts/draw.h"
@@ -90,6 +90,34 @@ void chart_series(Text *out, const Figure *figure) {
         figure_key(out, "<rect width=\"24\" height=\"12\" fill=\"" PALE_VERMILION "\"/>", "95% predictive interval",
                    NONE);
     for (size_t panel = 0; panel < figure_panel_count(figure); panel++) draw_series(out, figure, panel);
+    figure_end(out, figure, READ_COLUMN);
+}
+
+void chart_density(Text *out, const Figure *figure) {
+    size_t count = figure->columns.count;
+    Plot plot = {figure->columns.numbers, count, figure->values,
+                 .y = scale_round(range_including((Range){0, 0}, figure->values, 2 * count, 1), 1, 6,
+                                  TOP_MARGIN + PLOT_HEIGHT, TOP_MARGIN)};
+    double half = (plot.times[1] - plot.times[0]) / 2;
+    plot.x =
+        scale_exact(range_including(EMPTY_RANGE, (double[]){plot.times[0] - half, plot.times[count - 1] + half}, 2, 1),
+                    axis_left_margin(out->ctx, &plot.y), PLOT_RIGHT);
+    figure_begin(out, figure, "");
+    figure_key(out, "<path " MODEL_LINE " d=\"M0 6h24\"/>", figure->rows.labels[0], 0);
+    figure_key(out, "<rect x=\"5\" width=\"14\" height=\"12\" fill=\"" BLUE "\"/>", figure->rows.labels[1], 1);
+    panel_begin(out, figure, 0, plot.y.from + AXIS_HEIGHT, &plot.x, &plot.y);
+    axis_left(out, &plot.y, &plot.x, figure->unit.words);
+    double width = (plot.x.to - plot.x.from) / (double)count;
+    text_add(out, "<g data-line=\"1\">");
+    for (size_t bin = 0; bin < count; bin++) {
+        double top = scale_at(&plot.y, value_at(&plot, 1, bin));
+        draw_box(out, plot.x.from + ((double)bin + 0.04) * width, top, 0.92 * width, plot.y.from - top, BLUE);
+    }
+    text_add(out, "</g><path data-line=\"0\" " MODEL_LINE " d=\"");
+    add_points(out, &plot, 0, false, false);
+    text_add(out, "\"/>");
+    axis_bottom(out, &plot.x, plot.y.from, figure->across);
+    panel_end(out);
     figure_end(out, figure, READ_COLUMN);
 }
 

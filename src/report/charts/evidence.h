@@ -12,5 +12,7 @@ void chart_series(Text *out, const Figure *figure);
 void chart_pair(Text *out, const Figure *figure);
 // A thin line for each row, on an axis that need not reach 0.
 void chart_traces(Text *out, const Figure *figure);
+// The second row as bars about the columns' even numbers, under the first as a line.
+void chart_density(Text *out, const Figure *figure);
 
 #endif

@@ -15,7 +15,8 @@ static const char *line_style(Context *ctx, size_t row) {
 
 // Paths are in tenths of a unit, since whole numbers are shorter to write.
 #define IN_TENTHS "<g transform=\"scale(.1)\" fill=\"none\" stroke-width=\"18\" stroke-linejoin=\"round\">"
-#define BAND_OPACITY "fill-opacity=\".16\""
+// Its edge tells a band from those that it overlaps.
+#define BAND_STYLE "fill-opacity=\".11\" stroke-opacity=\".45\""
 
 static void draw_curve(Text *out, const Figure *figure, size_t panel, size_t row, const Scale *x, const Scale *y) {
     size_t count = figure->columns.count;
@@ -58,7 +59,7 @@ static void add_outline(Text *out, const Figure *figure, size_t line, size_t fir
 static void draw_band(Text *out, const Figure *figure, size_t panel, size_t row, const Scale *x, const Scale *y) {
     size_t count = figure->columns.count;
     size_t line = (panel * figure->rows.count + row) * count;
-    text_printf(out, "<path data-line=\"%zu\" fill=\"%s\" " BAND_OPACITY " d=\"", row, row_colour(row));
+    text_printf(out, "<path data-line=\"%zu\" fill=\"%s\" stroke=\"%s\" d=\"", row, row_colour(row), row_colour(row));
     for (size_t first = 0, end = 0; first < count; first = ++end) {
         while (end < count && drawable(figure->lower[line + end]) && drawable(figure->upper[line + end])) end++;
         if (end > first) add_outline(out, figure, line, first, end, x, y);
@@ -97,7 +98,14 @@ static void draw_guides(Text *out, const Figure *figure, Guides guides, const Sc
         draw_line(out, x->from, scale_at(y, guides.threshold), x->to, scale_at(y, guides.threshold), DASHED);
 }
 
-static void draw_panel(Text *out, const Figure *figure, Guides guides, size_t panel, Range range) {
+// With `references`, the panel stands for the row of that number, and has it and its reference alone.
+static bool is_in_panel(const size_t *references, size_t panel, size_t row) {
+    return !references || row == panel || row == references[panel];
+}
+
+static void draw_panel(Text *out, const Figure *figure, Guides guides, size_t panel, Range range,
+                       const size_t *references) {
+    size_t block = references ? 0 : panel;
     double top = TOP_MARGIN + (double)named_spans(figure, guides) * SPAN_HEIGHT;
     double bottom = top + PLOT_HEIGHT;
     Scale y = scale_round(range, figure->unit.factor, 6, bottom, top);
@@ -109,13 +117,19 @@ static void draw_panel(Text *out, const Figure *figure, Guides guides, size_t pa
     axis_bottom(out, &x, bottom, figure->across);
     draw_guides(out, figure, guides, &x, &y);
     text_add(out, IN_TENTHS);
-    for (size_t row = 0; figure->lower && row < figure->rows.count; row++) draw_band(out, figure, panel, row, &x, &y);
-    for (size_t row = 0; row < figure->rows.count; row++) draw_curve(out, figure, panel, row, &x, &y);
+    if (figure->lower) {
+        text_add(out, "<g stroke-width=\"5\" " BAND_STYLE ">");
+        for (size_t row = 0; row < figure->rows.count; row++)
+            if (is_in_panel(references, panel, row)) draw_band(out, figure, block, row, &x, &y);
+        text_add(out, "</g>");
+    }
+    for (size_t row = 0; row < figure->rows.count; row++)
+        if (is_in_panel(references, panel, row)) draw_curve(out, figure, block, row, &x, &y);
     text_add(out, "</g>");
     panel_end(out);
 }
 
-static void add_keys(Text *out, const Figure *figure, Guides guides) {
+static void add_keys(Text *out, const Figure *figure, Guides guides, bool spans_are_named) {
     size_t columns = figure->columns.count;
     for (size_t row = 0; figure->rows.count > 1 && row < figure->rows.count; row++) {
         Range range = EMPTY_RANGE;
@@ -126,8 +140,9 @@ static void add_keys(Text *out, const Figure *figure, Guides guides) {
                    figure->rows.labels[row], row);
     }
     if (figure->lower)
-        figure_key(out, "<rect width=\"24\" height=\"12\" fill=\"" INK "\" " BAND_OPACITY "/>", "central 95%", NONE);
-    if (guides.span_count && !named_spans(figure, guides))
+        figure_key(out, "<rect width=\"24\" height=\"12\" fill=\"" INK "\" stroke=\"" INK "\" " BAND_STYLE "/>",
+                   "central 95%", NONE);
+    if (guides.span_count && !spans_are_named)
         figure_key(out, "<path " DASHED " d=\"M12 0v12\"/>", guides.span_key, NONE);
 }
 
@@ -144,7 +159,19 @@ void chart_lines(Text *out, const Figure *figure, Guides guides) {
         shared &= height == 0 || height >= LEAST_SHARED_HEIGHT * (whole.high - whole.low);
     }
     figure_begin(out, figure, shared ? "" : " Each panel has its own scale.");
-    add_keys(out, figure, guides);
-    for (size_t panel = 0; panel < panels; panel++) draw_panel(out, figure, guides, panel, shared ? whole : own[panel]);
+    add_keys(out, figure, guides, named_spans(figure, guides) > 0);
+    for (size_t panel = 0; panel < panels; panel++)
+        draw_panel(out, figure, guides, panel, shared ? whole : own[panel], NULL);
+    figure_end(out, figure, READ_COLUMN);
+}
+
+void chart_lines_apart(Text *out, const Figure *figure, Guides guides, const size_t *references) {
+    Figure framed = *figure;
+    framed.panels = figure->rows;
+    Range range =
+        range_of_figure((Range){0, guides.least_range}, figure, 0, figure->rows.count * figure->columns.count);
+    figure_begin(out, &framed, "");
+    add_keys(out, figure, guides, false);
+    for (size_t row = 0; row < figure->rows.count; row++) draw_panel(out, &framed, guides, row, range, references);
     figure_end(out, figure, READ_COLUMN);
 }

@@ -90,8 +90,11 @@ void chart_scatter(Text *out, const Figure *figure) {
     figure_begin(out, figure, "");
     figure_key(out, "<path " DASHED " d=\"M0 6h24\"/>", "a perfect fit", NONE);
     panel_begin(out, figure, 0, y.from + AXIS_HEIGHT, NULL, NULL);
-    axis_left(out, &y, &x, string_format(out->ctx, "fitted (%s)", figure->across));
-    axis_bottom(out, &x, y.from, string_format(out->ctx, "observed (%s)", figure->across));
+    // A named measure's long title is in the caption already.
+    const char *unit =
+        label_width(figure->across) < MOST_SIDE_LABEL ? string_format(out->ctx, " (%s)", figure->across) : "";
+    axis_left(out, &y, &x, string_format(out->ctx, "fitted%s", unit));
+    axis_bottom(out, &x, y.from, string_format(out->ctx, "observed%s", unit));
     draw_line(out, x.from, y.from, x.to, y.to, DASHED);
     text_add(out, "<g fill=\"" BLUE "\" fill-opacity=\".75\">");
     for (size_t row = 0; row < figure->rows.count; row++) {

@@ -2,6 +2,8 @@
 
 #include "report/charts/draw.h"
 
+#include <stdlib.h>
+
 enum { TOP = 14, PLANE_HEIGHT = 260, BAR_PITCH = 22, MOST_LABEL = 130 };
 
 #define ON_FRONTIER "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4.5\" fill=\"" BLUE "\"/>"
@@ -79,9 +81,28 @@ static Range plane_range(const Figure *figure, Cloud cloud, size_t column) {
                        : range;
 }
 
-// The first row is the origin in every draw.
+typedef struct {
+    double size;
+    size_t row;
+} Extent;
+
+static int largest_first(const void *first, const void *second) {
+    const Extent *a = first;
+    const Extent *b = second;
+    return a->size != b->size ? (a->size < b->size ? 1 : -1) : a->row < b->row ? -1 : 1;
+}
+
+// A small cloud goes over a large one. The first row is the origin in every draw.
 static void draw_cloud(Text *out, size_t rows, Cloud cloud, const Scale *x, const Scale *y) {
-    for (size_t row = 1; row < rows; row++) {
+    Extent *extents = NEW(out->ctx, Extent, rows);
+    for (size_t row = 0; row < rows; row++) {
+        const double *values = cloud.values + row * cloud.count * PLANE_COLUMNS;
+        Range qalys = range_including(EMPTY_RANGE, values + PLANE_QALYS, cloud.count, PLANE_COLUMNS);
+        extents[row] = (Extent){qalys.high - qalys.low, row};
+    }
+    qsort(extents + 1, rows - 1, sizeof *extents, largest_first);
+    for (size_t i = 1; i < rows; i++) {
+        size_t row = extents[i].row;
         text_printf(out, "<g data-line=\"%zu\" fill=\"%s\" fill-opacity=\"%s\">", row, row_colour(row),
                     cloud.count > 300 ? ".25" : ".45");
         for (size_t d = 0; d < cloud.count; d++) {
@@ -98,7 +119,7 @@ static void draw_cloud(Text *out, size_t rows, Cloud cloud, const Scale *x, cons
 static const char *mean_mark(Context *ctx, double x, double y, const char *colour, bool on_frontier) {
     return string_format(ctx,
                          "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" fill=\"%s\" stroke=\"%s\" stroke-width=\"1.4\"/>", x,
-                         y, on_frontier ? colour : "#fff", INK);
+                         y, on_frontier ? colour : "#fff", on_frontier ? INK : colour);
 }
 
 static void add_plane_keys(Text *out, const Figure *figure, bool clouded, double willingness) {
@@ -110,7 +131,7 @@ static void add_plane_keys(Text *out, const Figure *figure, bool clouded, double
                    ? string_format(ctx, "<path " MEANS_LINE " d=\"M0 6h24\"/>%s", mean_mark(ctx, 12, 6, GUIDE, true))
                    : string_format(ctx, "<path " FRONTIER_LINE " d=\"M0 6h24\"/>" ON_FRONTIER, 12.0, 6.0),
                clouded ? "a mean on the frontier" : "the frontier", NONE);
-    figure_key(out, clouded ? mean_mark(ctx, 12, 6, GUIDE, false) : string_format(ctx, OFF_FRONTIER, 12.0, 6.0),
+    figure_key(out, clouded ? mean_mark(ctx, 12, 6, INK, false) : string_format(ctx, OFF_FRONTIER, 12.0, 6.0),
                clouded ? "a mean off it" : "off the frontier", NONE);
     if (drawable(willingness)) figure_key(out, "<path " DASHED " d=\"M0 6h24\"/>", "the willingness to pay", NONE);
 }

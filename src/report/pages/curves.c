@@ -208,6 +208,25 @@ static void add_reduction(const Curves *curves, Topic topic, Figure figure) {
     chart_lines(&curves->page->view, &figure, guides);
 }
 
+// More than two bands hide one another.
+static bool is_drawn_apart(const Curves *curves) {
+    return curves->results->draws && curves->arms.count > 2 && curves->arms.count <= MOST_PANELS;
+}
+
+static void add_apart(const Curves *curves, Figure figure) {
+    Context *ctx = curves->page->ctx;
+    const size_t *arms = curves->focus->arms.of;
+    size_t *references = NEW(ctx, size_t, curves->arms.count);
+    for (size_t i = 0; i < curves->arms.count; i++) {
+        references[i] = i;
+        for (size_t k = 0; k < curves->arms.count; k++)
+            if (arms[k] == curves->results->compare_to[arms[i]]) references[i] = k;
+    }
+    figure.title = string_format(ctx, "%s, arm by arm", figure.title);
+    figure.subtitle = string_format(ctx, "%s Each arm is beside its reference.", figure.subtitle);
+    chart_lines_apart(&curves->page->view, &figure, curves->guides, references);
+}
+
 static void add_interventions(const Focus *focus) {
     Page *page = focus->page;
     Context *ctx = page->ctx;
@@ -231,8 +250,8 @@ static void add_interventions(const Focus *focus) {
 
 static void add_overall(Curves *curves) {
     Page *page = curves->page;
-    begin_section(curves, "Over time", curves->results->draws ? 36 : 22, 2 * curves->topic_count * curves->arms.count,
-                  MOST_TIMES);
+    begin_section(curves, "Over time", curves->results->draws ? 36 : 22,
+                  (is_drawn_apart(curves) ? 4 : 2) * curves->topic_count * curves->arms.count, MOST_TIMES);
     for (const Topic *topic = curves->topics; topic != PAST(curves->topics, curves->topic_count); topic++) {
         if (!view_begin(page)) continue;
         Figure figure = describe(curves, *topic, "");
@@ -241,6 +260,7 @@ static void add_overall(Curves *curves) {
         chart_lines(&page->view, &figure, curves->guides);
         Per per = MEASURES[topic->measure].per;
         if (per == PER_INFECTION || per == PER_NAMED) add_reduction(curves, *topic, figure);
+        if (is_drawn_apart(curves)) add_apart(curves, figure);
         view_end(page);
     }
     add_interventions(curves->focus);

@@ -8,6 +8,15 @@ enum { MOST_NOTES = 40 };
 // Half the 95th centile of chi-squared with one degree of freedom.
 #define LIMIT_DROP 1.920729
 
+// Above the estimates, so that nobody reads one without them.
+static void add_notes(Page *page, Names notes) {
+    if (!notes.count) return;
+    text_add(&page->html, "<ul class=\"alert\">");
+    for (size_t i = 0; i < notes.count && i < MOST_NOTES; i++)
+        text_printf(&page->html, "<li>%s</li>", escaped(page->ctx, notes.of[i]));
+    text_add(&page->html, "</ul>\n");
+}
+
 static void add_estimates(Page *page, const FitResult *fit) {
     Context *ctx = page->ctx;
     section_begin(page, "Estimates", 10);
@@ -26,10 +35,6 @@ static void add_estimates(Page *page, const FitResult *fit) {
         view_table(page,
                    fit->profile_value ? "Maximum likelihood, with 95% profile-likelihood limits" : "Maximum likelihood",
                    NAMES("Parameter", "Estimate", "Lower", "Upper", "Searched"), cells);
-        text_add(&page->view, "<ul class=\"note\">");
-        for (size_t i = 0; i < fit->notes.count && i < MOST_NOTES; i++)
-            text_printf(&page->view, "<li>%s</li>", escaped(ctx, fit->notes.of[i]));
-        text_add(&page->view, "</ul>");
         view_end(page);
     }
     section_end(page);
@@ -72,6 +77,7 @@ bool fit_page(Page *page, Store *store) {
              counted(ctx, fit.parameters.count, "parameter", "parameters"),
              counted(ctx, fit.observed.labels.count, "observation", "observations"), fit.arm[0] ? " in the arm " : "",
              fit.arm, readable_within(ctx, fit.log_likelihood, 10), readable_within(ctx, fit.start_log_likelihood, 10));
+    add_notes(page, fit.notes);
     add_estimates(page, &fit);
     section_begin(page, "Observed and fitted", 80);
     add_targets(page, &fit.observed, (Expected){.middle = fit.fitted});

@@ -77,7 +77,7 @@ static void add_density(Page *page, const Posterior *posterior, size_t v) {
                      .value_name = "density",
                      .unit = PLAIN_UNIT("density"),
                      .across = page_title(page, name)};
-    chart_lines(&page->view, &figure, (Guides){0});
+    chart_density(&page->view, &figure);
 }
 
 static void add_trace(Page *page, const Posterior *posterior, size_t v) {
