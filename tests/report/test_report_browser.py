@@ -57,15 +57,19 @@ class Reader:
             Select(self.find(f"//section[h2='{section}']//select[@name='{name}']")).select_by_visible_text(option)
 
     def point(self, element, across=0.5, down=0.5):
-        """The heading and the values that show with the pointer at some place in an element."""
+        """The heading and the values, each with any limits, that show with the pointer somewhere in an element."""
         box = self.driver.execute_async_script(
             "const [element, done] = arguments; element.scrollIntoView({block: 'center'});"
             "requestAnimationFrame(() => done(element.getBoundingClientRect()))", element)
         place = {"x": box["x"] + across * box["width"], "y": box["y"] + down * box["height"]}
         self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": "mouseMoved", **place})
         heading, *lines, _ = self.driver.find_elements(By.CSS_SELECTOR, "#readout:not([hidden]) > *")
-        pairs = [line.text.rsplit("\n", 1) for line in lines]
-        return heading.text, {label: float(value.replace(",", "")) for label, value in pairs}
+        shown = {}
+        for line in lines:
+            label, value, *limits = line.text.split("\n")
+            numbers = [float(word.strip("()").replace(",", "")) for word in (value, *" ".join(limits).split()[::2])]
+            shown[label] = numbers if limits else numbers[0]
+        return heading.text, shown
 
     def save(self, title, ending):
         self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": os.getcwd()})
