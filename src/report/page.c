@@ -109,8 +109,8 @@ PageCell number_cell(Context *ctx, double number, Show show) {
 
 static PageCell with_limits(Context *ctx, PageCell median, PageCell lower, PageCell upper) {
     if (isnan(lower.number)) return median;
-    return (PageCell){median.text, median.number, string_format(ctx, "%s to %s", lower.text, upper.text), lower.number,
-                      upper.number};
+    const char *limits = strcmp(lower.text, upper.text) ? string_format(ctx, "%s to %s", lower.text, upper.text) : NULL;
+    return (PageCell){median.text, median.number, limits, true, lower.number, upper.number};
 }
 
 PageCell interval_cell(Context *ctx, Interval interval, Show show) {
@@ -147,12 +147,13 @@ void view_table(Page *page, const char *caption, Names headers, Cells cells) {
     text_add(out, "</tr></thead><tbody>");
     for (size_t r = 0; r < rows && r < MOST_TABLE_ROWS; r++) {
         const PageCell *row = cells.of + r * headers.count;
-        text_printf(out, "<tr><th scope=\"row\">%s</th>", escaped(ctx, row[0].text));
+        bool again = r && !strcmp(row[0].text, (row - headers.count)->text);
+        text_printf(out, "<tr%s><th scope=\"row\">%s</th>", again ? " class=\"again\"" : "", escaped(ctx, row[0].text));
         for (size_t c = 1; c < headers.count; c++) {
             if (!filled[c]) continue;
             text_printf(out, "<td data-label=\"%s\"", escaped(ctx, headers.of[c]));
             if (isfinite(row[c].number)) text_printf(out, " data-value=\"%.10g\"", row[c].number + 0.0);
-            if (row[c].limits)
+            if (row[c].has_limits)
                 text_printf(out, " data-lower=\"%.10g\" data-upper=\"%.10g\"", row[c].lower + 0.0, row[c].upper + 0.0);
             bool empty = !strcmp(row[c].text, nothing);
             if (empty || !numeric[c])

@@ -54,7 +54,8 @@ void view_end(Page *page);
 typedef struct {
     const char *text;
     double number;
-    const char *limits; // such as "33% to 48%", or NULL
+    const char *limits; // such as "33% to 48%"; NULL if there are none, or both round to the text
+    bool has_limits;
     double lower, upper;
 } PageCell;
 static inline PageCell text_cell(const char *text) { return (PageCell){text, .number = NAN}; }

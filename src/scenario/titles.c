@@ -11,12 +11,20 @@ static const Setting *dimension_setting(const Scenario *scenario, const char *na
     return setting_get(setting_get(part_of(scenario, "population"), "dimensions"), name);
 }
 
+// A flow whose `to` is shares becomes a flow for each destination.
+static void add_branches(Context *ctx, Names *names, const Setting *flow) {
+    const Setting *to = setting_get(flow, "to");
+    for (size_t i = 0; flow->name && setting_usable(to) && i < to->count; i++)
+        if (to->items[i]->name) names_add(ctx, names, string_format(ctx, "%s_%s", flow->name, to->items[i]->name));
+}
+
 // Every name below a setting, and every item of a list of names.
 static void add_names(Context *ctx, Names *names, const Setting *setting) {
     for (size_t i = 0; setting_usable(setting) && i < setting->count; i++) {
         const Setting *item = setting->items[i];
         if (item->name && (!strcmp(item->name, "titles") || !strcmp(item->name, "values"))) continue;
         if (item->name || item->kind == SETTING_TEXT) names_add(ctx, names, item->name ? item->name : item->text);
+        add_branches(ctx, names, item);
         add_names(ctx, names, item);
     }
 }

@@ -12,10 +12,10 @@ DRAWS = ("sweep={ samples = 1000;"
          "vary = { beta16 = { uniform = [0.6, 0.8]; }; waning16 = { uniform = [0.05, 0.15]; }; }; }")
 
 
-def economics_of(infection: str) -> str:
+def economics_of(infection: str, ill: str) -> str:
     return (f'economics={{ discount = 0.035; willingness_to_pay = 20000; '
             f'costs = {{ care = "100 * flow({infection}.infection)"; }}; '
-            f'qalys_lost = {{ ill = "0.01 * {infection}.I"; }}; }}')
+            f'qalys_lost = {{ ill = "0.01 * {ill}"; }}; }}')
 
 
 def draws(count: int) -> list[Any]:
@@ -33,8 +33,9 @@ def memory(what: str, many: list[Any], few: list[Any]) -> None:
 
 
 def ensemble() -> None:
-    for what, source, infection in ("the HPV study", HPV, "hpv16"), ("bench_stiff", STIFF, "gonorrhoea"):
-        plain, costed = side_by_side(15, run(source), run(source, economics_of(infection)))
+    for what, source, economics in [("the HPV study", HPV, economics_of("hpv16", "hpv16.I")),
+                                    ("bench_stiff", STIFF, economics_of("gonorrhoea", "Y"))]:
+        plain, costed = side_by_side(15, run(source), run(source, economics))
         show(f"economics: {what}", costed["whole"] / plain["whole"], milliseconds(costed["whole"], plain["whole"]),
              "<= 1.2")
     memory("1,000 draws of the HPV study against 10: memory", draws(1000), draws(10))

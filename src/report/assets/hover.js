@@ -58,10 +58,11 @@ function locate(svg, data, event) {
 
 const named = (side, index) => `${side.name.replaceAll("_", " ")} ${side.labels[index]}`;
 
-function readMark(data, target, most) {
+function readMark(data, target, panel, most) {
   const row = target.closest("[data-row]")?.dataset.row;
   if (row === undefined) return null;
-  const lines = data.columns.labels.slice(0, most).map((label, at) => [label, numbersAt(data, 0, Number(row), at)]);
+  const lines = data.columns.labels.slice(0, most)
+    .map((label, column) => [label, numbersAt(data, panel, Number(row), column)]);
   return { heading: data.rows.labels[row], lines };
 }
 
@@ -80,8 +81,8 @@ const READINGS = {
     lines: [[named(data.columns, at.column), numbersAt(data, panel, at.row, at.column)]],
     path: `M${at.x} ${at.y - 3}a3 3 0 1 0 .01 0z`,
   },
-  row: (data, target) => readMark(data, target),
-  first: (data, target) => readMark(data, target, 1),
+  row: (data, target, panel) => readMark(data, target, panel),
+  first: (data, target, panel) => readMark(data, target, panel, 1),
 };
 
 function hideReadout() {

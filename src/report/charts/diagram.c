@@ -9,12 +9,14 @@ enum { BOX_LEFT = 2, BOX_RIGHT = 132, GAP = 40, PORT = 20, LABEL_ROOM = 165, LAN
 
 typedef struct {
     double top, height;
-    size_t ports, ports_used;
+    size_t ports, used_above, used_below;
     size_t straight; // the arrow that goes down to the next box, or NONE
 } Box;
 
-static double take_port(Box *box) {
-    return box->top + box->height / 2 + PORT * ((double)box->ports_used++ - (double)(box->ports - 1) / 2);
+// The lowest free port, or else the highest.
+static double take_port(Box *box, bool lowest) {
+    size_t port = lowest ? box->ports - ++box->used_below : box->used_above++;
+    return box->top + box->height / 2 + PORT * ((double)port - (double)(box->ports - 1) / 2);
 }
 
 static const char *colour_of(Arrow arrow) { return arrow.infects ? VERMILION : INK; }
@@ -30,8 +32,8 @@ static void draw_straight(Text *out, Arrow arrow, const char *label, const Box *
 }
 
 static void draw_routed(Text *out, Arrow arrow, const char *label, Box *boxes, double lane) {
-    double start = take_port(&boxes[arrow.from]);
-    double end = take_port(&boxes[arrow.to]);
+    double start = take_port(&boxes[arrow.from], arrow.to > arrow.from);
+    double end = take_port(&boxes[arrow.to], arrow.from > arrow.to);
     int bend = end > start ? BEND : -BEND;
     text_printf(out,
                 "<path fill=\"none\" stroke=\"%s\" stroke-width=\"1.5\" d=\"M%d %gH%.1fq%d 0 %d %dV%gq0 %d %d %dH%d\"/>"
@@ -44,7 +46,7 @@ static void draw_routed(Text *out, Arrow arrow, const char *label, Box *boxes, d
 
 static void draw_open(Text *out, Arrow arrow, const char *label, Box *boxes) {
     bool leaves = arrow.to == NONE;
-    double y = take_port(&boxes[leaves ? arrow.from : arrow.to]);
+    double y = take_port(&boxes[leaves ? arrow.from : arrow.to], false);
     int outer = BOX_RIGHT + LABEL_ROOM - 10;
     text_printf(out,
                 "<path stroke=\"%s\" stroke-width=\"1.5\" d=\"M%d %gH%d\"/><path fill=\"%s\" d=\"M%d %gl%d-4v8z\"/>"
@@ -56,6 +58,13 @@ static void draw_open(Text *out, Arrow arrow, const char *label, Box *boxes) {
 }
 
 static bool is_open(Arrow arrow) { return arrow.from == NONE || arrow.to == NONE; }
+
+// Short arrows are drawn first, in the inner lanes and from the outer ports, so that longer ones go round them. Those
+// that touch one box alone take the ports that are left in its middle.
+static size_t turn_of(Arrow arrow, size_t box_count) {
+    if (is_open(arrow) || arrow.from == arrow.to) return box_count;
+    return arrow.from < arrow.to ? arrow.to - arrow.from : arrow.from - arrow.to;
+}
 
 // Returns the number of arrows that need a lane.
 static size_t lay_out(Box *boxes, size_t count, const Arrow *arrows, size_t arrow_count) {
@@ -72,7 +81,7 @@ static size_t lay_out(Box *boxes, size_t count, const Arrow *arrows, size_t arro
         }
         boxes[arrows[a].from].ports++;
         boxes[arrows[a].to].ports++;
-        lanes++;
+        lanes += arrows[a].from != arrows[a].to;
     }
     for (size_t b = 0; b < count; b++) {
         boxes[b].top = b ? boxes[b - 1].top + boxes[b - 1].height + GAP : 4;
@@ -99,17 +108,21 @@ void chart_diagram(Text *out, const Figure *figure, Names boxes, const double *i
                    BOX_RIGHT - BOX_LEFT - 8, boxes.of[b]);
     }
     double spacing = fmin(14, LANE_ROOM / fmax((double)lanes, 1));
-    double lane = BOX_RIGHT + LABEL_ROOM + BEND;
-    for (size_t a = 0; a < figure->rows.count; a++) {
-        text_printf(out, "<g data-row=\"%zu\">", a);
-        if (is_open(arrows[a]))
-            draw_open(out, arrows[a], figure->rows.labels[a], placed);
-        else if (placed[arrows[a].from].straight == a)
-            draw_straight(out, arrows[a], figure->rows.labels[a], placed);
-        else
-            draw_routed(out, arrows[a], figure->rows.labels[a], placed, lane += spacing);
-        text_add(out, "</g>");
-    }
+    const double loop_lane = BOX_RIGHT + LABEL_ROOM + BEND;
+    double lane = loop_lane;
+    for (size_t turn = 1; turn <= boxes.count; turn++)
+        for (size_t a = 0; a < figure->rows.count; a++) {
+            if (turn_of(arrows[a], boxes.count) != turn) continue;
+            text_printf(out, "<g data-row=\"%zu\">", a);
+            if (is_open(arrows[a]))
+                draw_open(out, arrows[a], figure->rows.labels[a], placed);
+            else if (placed[arrows[a].from].straight == a)
+                draw_straight(out, arrows[a], figure->rows.labels[a], placed);
+            else
+                draw_routed(out, arrows[a], figure->rows.labels[a], placed,
+                            arrows[a].from == arrows[a].to ? loop_lane : (lane += spacing));
+            text_add(out, "</g>");
+        }
     panel_end(out);
     figure_end(out, figure, READ_ROW);
 }

@@ -187,34 +187,39 @@ void chart_plane(Text *out, const Figure *figure, const bool *frontier, double w
     figure_end_with(out, figure, READ_ROW, cloud_as_json(ctx, count, cloud));
 }
 
-void chart_changes(Text *out, const Figure *figure) {
+static void draw_changes(Text *out, const Figure *figure, size_t panel, const Scale *x, const char *across) {
     size_t count = figure->rows.count;
-    Range range = range_of_figure((Range){0, 0}, figure, 0, count);
-    Unit unit = money_unit(out->ctx, range, figure->across);
-    double widest = 0;
-    for (size_t row = 0; row < count; row++) widest = fmax(widest, label_width(figure->rows.labels[row]));
-    Scale x = scale_round(range, unit.factor, 5, fmin(widest, MOST_LABEL) + 16, PLOT_RIGHT);
     double bottom = BAR_PITCH * (double)count + 4;
-    double zero = scale_at(&x, 0);
-    figure_begin(out, figure, figure->lower ? " Medians, with the central 95%." : "");
-    panel_begin(out, figure, 0, bottom + AXIS_HEIGHT, NULL, NULL);
-    for (size_t row = 0; row < count; row++) {
+    double zero = scale_at(x, 0);
+    panel_begin(out, figure, panel, bottom + AXIS_HEIGHT, NULL, NULL);
+    for (size_t row = 0, at = panel * count; row < count; row++, at++) {
         double top = BAR_PITCH * (double)row;
-        double end = scale_at(&x, figure->values[row]);
+        double end = scale_at(x, figure->values[at]);
         text_printf(out, "<g data-row=\"%zu\">", row);
         draw_box(out, 0, top, PANEL_WIDTH, BAR_PITCH, "none");
-        draw_label(out, x.from - 12, top + 15, "end", MOST_LABEL, figure->rows.labels[row]);
+        draw_label(out, x->from - 12, top + 15, "end", MOST_LABEL, figure->rows.labels[row]);
         draw_box(out, fmin(zero, end), top + 4, fabs(end - zero), 14,
                  row + 1 == count ? (figure->lower ? GUIDE : INK)
                  : end < zero     ? BLUE
                                   : VERMILION);
-        if (figure->lower && drawable(figure->lower[row]) && drawable(figure->upper[row]))
+        if (figure->lower && drawable(figure->lower[at]) && drawable(figure->upper[at]))
             text_printf(out, "<path fill=\"none\" " MEANS_LINE " d=\"M%.1f %gv8m0-4H%.1fm0-4v8\"/>",
-                        scale_at(&x, figure->lower[row]), top + 7, scale_at(&x, figure->upper[row]));
+                        scale_at(x, figure->lower[at]), top + 7, scale_at(x, figure->upper[at]));
         text_add(out, "</g>");
     }
     draw_line(out, zero, 0, zero, bottom, ZERO_LINE);
-    axis_bottom(out, &x, bottom, unit.words);
+    axis_bottom(out, x, bottom, across);
     panel_end(out);
+}
+
+void chart_changes(Text *out, const Figure *figure) {
+    size_t count = figure->rows.count;
+    Range range = range_of_figure((Range){0, 0}, figure, 0, figure->panels.count * count);
+    Unit unit = money_unit(out->ctx, range, figure->across);
+    double widest = 0;
+    for (size_t row = 0; row < count; row++) widest = fmax(widest, label_width(figure->rows.labels[row]));
+    Scale x = scale_round(range, unit.factor, 5, fmin(widest, MOST_LABEL) + 16, PLOT_RIGHT);
+    figure_begin(out, figure, figure->lower ? " Medians, with the central 95%." : "");
+    for (size_t panel = 0; panel < figure->panels.count; panel++) draw_changes(out, figure, panel, &x, unit.words);
     figure_end(out, figure, READ_ROW);
 }

@@ -14,7 +14,8 @@ typedef struct {
 // The cost-effectiveness plane, with a mark for each row. `willingness` may be NaN.
 enum { PLANE_QALYS, PLANE_COST, PLANE_COLUMNS };
 void chart_plane(Text *out, const Figure *figure, const bool *frontier, double willingness, Cloud cloud);
-// A bar from zero for each row, from one column, with its limits. The last row is the whole.
+// A bar from zero for each row, from one column, with its limits. The last row is the whole. The panels
+// share one scale.
 void chart_changes(Text *out, const Figure *figure);
 
 #endif

@@ -1,11 +1,28 @@
 // Is it worth it? The section on the arms' costs and health, and its tables.
 #include "report/pages/economics.h"
 
+enum { MILLIONS_FROM = 10000000 };
+
 static PageCell amount(Context *ctx, Interval found) { return interval_cell(ctx, found, SHOW_PEOPLE); }
 
 const char *with_currency(const Focus *focus, const char *words) {
     const char *currency = focus->results->accounts->currency;
     return currency[0] ? string_format(focus->page->ctx, "%s (%s)", words, currency) : words;
+}
+
+// A table's sums share one unit, so that they can be compared at a glance.
+static double sums_factor(const Focus *focus, const Appraised *found) {
+    double largest = 0;
+    for (size_t i = 0; i < focus->arms.count; i++) largest = fmax(largest, fabs(found->totals[focus->arms.of[i]].cost));
+    return largest < MILLIONS_FROM ? 1 : 1e-6;
+}
+
+static PageCell sum_cell(Context *ctx, Interval found, double factor) {
+    return amount(ctx, (Interval){factor * found.median, factor * found.lower, factor * found.upper});
+}
+
+static const char *sum_heading(const Focus *focus, const char *words, double factor) {
+    return string_format(focus->page->ctx, "%s%s", with_currency(focus, words), factor < 1 ? ", millions" : "");
 }
 
 const char *line_title(const Focus *focus, size_t line) {
@@ -65,22 +82,25 @@ static PageCell icer_cell(Context *ctx, const Appraisal *own) {
 static void add_table(const Focus *focus, const Appraised *found) {
     Context *ctx = focus->page->ctx;
     PageCell dash = number_cell(ctx, NAN, SHOW_NUMBER);
+    double factor = sums_factor(focus, found);
     Cells cells = {0};
     size_t gaps = 0;
     for (const size_t *arm = focus->arms.of; arm < focus->arms.of + focus->arms.count; arm++) {
         const Appraisal *own = &found->appraisals[*arm];
         Interval of[AMOUNT_COUNT];
         arm_amounts(ctx, found, *arm, of, &gaps);
-        cells_add(ctx, &cells,
-                  CELLS(text_cell(focus->arm_titles.of[*arm]), focus_reference(focus, *arm), amount(ctx, of[COST]),
-                        amount(ctx, of[QALYS_LOST]), amount(ctx, of[EXTRA_COST]), amount(ctx, of[QALYS_GAINED]),
-                        found->draws ? dash : icer_cell(ctx, own), amount(ctx, of[NET_BENEFIT]),
-                        amount(ctx, of[BREAK_EVEN_PRICE]),
-                        found->draws ? dash : text_cell(own->frontier ? "yes" : "no")));
+        cells_add(
+            ctx, &cells,
+            CELLS(text_cell(focus->arm_titles.of[*arm]), focus_reference(focus, *arm), sum_cell(ctx, of[COST], factor),
+                  amount(ctx, of[QALYS_LOST]), sum_cell(ctx, of[EXTRA_COST], factor), amount(ctx, of[QALYS_GAINED]),
+                  found->draws ? dash : icer_cell(ctx, own), sum_cell(ctx, of[NET_BENEFIT], factor),
+                  amount(ctx, of[BREAK_EVEN_PRICE]), found->draws ? dash : text_cell(own->frontier ? "yes" : "no")));
     }
     view_table(focus->page, string_format(ctx, "Costs and health%s", focus_among(focus)),
-               NAMES("Arm", "Against", "Cost", "QALYs lost", "Extra cost", "QALYs gained", "ICER", "Net benefit",
-                     "Break-even price", "On the frontier"),
+               NAMES("Arm", "Against", sum_heading(focus, "Cost", factor), "QALYs lost",
+                     sum_heading(focus, "Extra cost", factor), "QALYs gained", with_currency(focus, "ICER"),
+                     sum_heading(focus, "Net benefit", factor), with_currency(focus, "Break-even price"),
+                     "On the frontier"),
                cells);
     if (gaps) text_add(&focus->page->view, "<p class=\"note\">" GAPS_NOTE "</p>");
 }
@@ -90,19 +110,21 @@ static void add_choice(const Focus *focus, const Appraised *found) {
     Appraised shown = among_shown(focus, found);
     double *best = NEW(ctx, double, focus->arms.count);
     economics_best(&shown, found->willingness, best);
+    double factor = sums_factor(focus, found);
     Cells cells = {0};
     for (size_t i = 0; i < focus->arms.count; i++) {
         size_t arm = focus->arms.of[i];
         const Appraisal *own = &found->appraisals[arm];
         cells_add(ctx, &cells,
                   CELLS(text_cell(focus->arm_titles.of[arm]), focus_reference(focus, arm),
-                        number_cell(ctx, own->extra_cost, SHOW_PEOPLE),
+                        number_cell(ctx, factor * own->extra_cost, SHOW_PEOPLE),
                         number_cell(ctx, own->qalys_gained, SHOW_PEOPLE), icer_cell(ctx, own),
-                        number_cell(ctx, own->net_benefit, SHOW_PEOPLE), number_cell(ctx, best[i], SHOW_PERCENT),
-                        text_cell(own->frontier ? "yes" : "no")));
+                        number_cell(ctx, factor * own->net_benefit, SHOW_PEOPLE),
+                        number_cell(ctx, best[i], SHOW_PERCENT), text_cell(own->frontier ? "yes" : "no")));
     }
     view_table(focus->page, string_format(ctx, "The choice, by the means of the draws%s", focus_among(focus)),
-               NAMES("Arm", "Against", "Mean extra cost", "Mean QALYs gained", "ICER", "Mean net benefit",
+               NAMES("Arm", "Against", sum_heading(focus, "Mean extra cost", factor), "Mean QALYs gained",
+                     with_currency(focus, "ICER"), sum_heading(focus, "Mean net benefit", factor),
                      "Draws in which it is the best buy", "On the frontier"),
                cells);
 }
@@ -115,6 +137,7 @@ static void add_charts(const Focus *focus, const Appraised *found) {
 static void add_lines(const Focus *focus, const Appraised *found) {
     Context *ctx = focus->page->ctx;
     const Accounts *accounts = focus->results->accounts;
+    double factor = sums_factor(focus, found);
     Names headers = {0};
     Cells cells = {0};
     names_add(ctx, &headers, "Line");
@@ -123,11 +146,13 @@ static void add_lines(const Focus *focus, const Appraised *found) {
         if (accounts->kinds[line] != LINE_COST) continue;
         cells_add(ctx, &cells, CELLS(text_cell(line_title(focus, line))));
         for (size_t i = 0; i < focus->drawn.count; i++)
-            cells_add(ctx, &cells, CELLS(amount(ctx, line_amount(ctx, found, focus->arms.of[i], NONE, line))));
+            cells_add(ctx, &cells,
+                      CELLS(sum_cell(ctx, line_amount(ctx, found, focus->arms.of[i], NONE, line), factor)));
     }
     if (cells.count)
-        view_table(focus->page, string_format(ctx, "%s%s", with_currency(focus, "Costs by line"), focus_among(focus)),
-                   headers, cells);
+        view_table(focus->page,
+                   string_format(ctx, "%s%s", sum_heading(focus, "Costs by line", factor), focus_among(focus)), headers,
+                   cells);
 }
 
 static void add_view(const Focus *focus, const Appraised *found, void (*add)(const Focus *, const Appraised *)) {
@@ -155,13 +180,7 @@ bool run_add_economics(const Focus *focus) {
     if (focus->arms.count > 1 && found.draws) add_view(focus, &found, add_choice);
     if (focus->arms.count > 1) add_view(focus, &found, add_charts);
     add_view(focus, &found, add_lines);
-    text_add(&page->html, "<div class=\"gallery\">");
-    for (const size_t *arm = focus->arms.of; arm < focus->arms.of + focus->drawn.count; arm++) {
-        if (results->compare_to[*arm] == *arm || !view_begin(page)) continue;
-        economics_add_changes(focus, &found, *arm);
-        view_end(page);
-    }
-    text_add(&page->html, "</div>");
+    if (focus->arms.count > 1) add_view(focus, &found, economics_add_changes);
     section_end(page);
     return true;
 }

@@ -17,6 +17,6 @@ Appraised among_shown(const Focus *focus, const Appraised *found);
 // Each adds to the open view.
 void economics_add_plane(const Focus *focus, const Appraised *found);
 void economics_add_acceptability(const Focus *focus, const Appraised *found);
-void economics_add_changes(const Focus *focus, const Appraised *found, size_t arm);
+void economics_add_changes(const Focus *focus, const Appraised *found);
 
 #endif

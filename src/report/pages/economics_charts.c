@@ -57,35 +57,49 @@ void economics_add_plane(const Focus *focus, const Appraised *found) {
     chart_plane(&focus->page->view, &figure, frontier, found->willingness, cloud);
 }
 
-void economics_add_changes(const Focus *focus, const Appraised *found, size_t arm) {
+// The lines of costs, and then their sum.
+static Side side_of_costs(const Focus *focus) {
     Context *ctx = focus->page->ctx;
-    const Results *results = focus->results;
-    const Accounts *accounts = results->accounts;
-    size_t count = accounts->lines.count;
-    size_t other = results->compare_to[arm];
+    const Accounts *accounts = focus->results->accounts;
     Names lines = {0};
     Names titles = {0};
-    Interval *changes = NEW(ctx, Interval, count + 1);
-    for (size_t line = 0; line < count; line++) {
+    for (size_t line = 0; line < accounts->lines.count; line++) {
         if (accounts->kinds[line] != LINE_COST) continue;
-        changes[lines.count] = line_amount(ctx, found, arm, other, line);
         names_add(ctx, &lines, results_short_name(accounts->lines.of[line]));
         names_add(ctx, &titles, line_title(focus, line));
     }
-    Interval amounts[AMOUNT_COUNT];
-    arm_amounts(ctx, found, arm, amounts, NULL);
-    changes[lines.count] = amounts[EXTRA_COST];
     names_add(ctx, &lines, "in all");
     names_add(ctx, &titles, "In all");
-    Figure figure = {string_format(ctx, "Extra costs: %s", focus->arm_titles.of[arm]),
-                     string_format(ctx, "Against %s, by line%s.", focus->arm_titles.of[other], focus_among(focus)),
-                     .rows = side_titled("line", lines, titles),
-                     .columns = side_titled("total", NAMES("extra_cost"), NAMES("Extra cost")),
-                     .unit = PLAIN_UNIT(""),
-                     .across = with_currency(focus, "extra cost")};
-    Block block = focus_block(focus, &figure, lines.count);
-    for (size_t i = 0; i < lines.count; i++) block_set(block, i, changes[i]);
-    add_row(ctx, &figure.about, NAMES("arm", results->arms.of[arm]));
+    return side_titled("line", lines, titles);
+}
+
+void economics_add_changes(const Focus *focus, const Appraised *found) {
+    Context *ctx = focus->page->ctx;
+    const Results *results = focus->results;
+    const Accounts *accounts = results->accounts;
+    Figure figure = {
+        "Extra costs by line",        string_format(ctx, "%s.", focus->people),
+        .rows = side_of_costs(focus), .columns = side_titled("total", NAMES("extra_cost"), NAMES("Extra cost")),
+        .unit = PLAIN_UNIT(""),       .across = with_currency(focus, "extra cost")};
+    Block block = focus_block(focus, &figure, focus->drawn.count * figure.rows.count);
+    Names arms = {0};
+    Names titles = {0};
+    size_t filled = 0;
+    for (const size_t *arm = focus->arms.of; arm < focus->arms.of + focus->drawn.count; arm++) {
+        size_t other = results->compare_to[*arm];
+        if (other == *arm) continue;
+        names_add(ctx, &arms, results->arms.of[*arm]);
+        names_add(ctx, &titles,
+                  string_format(ctx, "%s, against %s", focus->arm_titles.of[*arm], focus->arm_titles.of[other]));
+        for (size_t line = 0; line < accounts->lines.count; line++)
+            if (accounts->kinds[line] == LINE_COST)
+                block_set(block, filled++, line_amount(ctx, found, *arm, other, line));
+        Interval amounts[AMOUNT_COUNT];
+        arm_amounts(ctx, found, *arm, amounts, NULL);
+        block_set(block, filled++, amounts[EXTRA_COST]);
+    }
+    if (!arms.count) return;
+    figure.panels = side_titled("arm", arms, titles);
     focus_add_about(focus, &figure.about);
     chart_changes(&focus->page->view, &figure);
 }

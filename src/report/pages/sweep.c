@@ -134,7 +134,7 @@ bool sweep_page(Page *page, Store *store) {
     page_say(page, "lead", "%s of %s.", counted(ctx, draws.count, "draw", "draws"),
              counted(ctx, draws.parameters.count, "parameter", "parameters"));
     if (failed)
-        page_say(page, "note", "%s left out.", counted(ctx, failed, "draw failed and is", "draws failed and are"));
+        page_say(page, "alert", "%s left out.", counted(ctx, failed, "draw failed and is", "draws failed and are"));
     section_begin(page, "Finding", 10);
     if (view_begin(page)) {
         add_summary(page, &draws, titles, &summary);
