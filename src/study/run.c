@@ -154,8 +154,7 @@ static void review(Context *ctx, const Job *job) {
     for (size_t arm = 0; arm < job->arms.count; arm++)
         sense_check(ctx, AFTER_THE_RUN,
                     (Evidence){study, study->models[job->arms.of[arm]], .results = results, .arm = arm});
-    for (size_t i = 0; i < study->warnings.count; i++) names_add(ctx, &results->warnings, study->warnings.of[i]);
-    names_add_warnings(ctx, &results->warnings);
+    results->warnings = study_warnings_so_far(ctx, study);
 }
 
 static bool run_all(Context *ctx, Job *job, RunLog *log) {

@@ -224,3 +224,10 @@ const Study *study_read(Context *ctx, const char *path, Names assignments, const
     const Scenario *scenario = scenario_with(ctx, layers_read(ctx, path), assignments);
     return scenario ? study_new(ctx, scenario, plugins) : NULL;
 }
+
+Names study_warnings_so_far(Context *ctx, const Study *study) {
+    Names warnings = {0};
+    for (size_t i = 0; i < study->warnings.count; i++) names_add(ctx, &warnings, study->warnings.of[i]);
+    names_add_warnings(ctx, &warnings);
+    return warnings;
+}

@@ -23,5 +23,7 @@ const Study *study_new(Context *ctx, const Scenario *scenario, const Plugins *pl
 // Its second half: all that depends on the parameters' numbers, once the models are compiled.
 const Study *study_check(Context *ctx, Study *study);
 const Study *study_read(Context *ctx, const char *path, Names assignments, const Plugins *plugins);
+// Its own, and any that `ctx` has been given since, as a results file stores them.
+Names study_warnings_so_far(Context *ctx, const Study *study);
 
 #endif

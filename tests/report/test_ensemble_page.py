@@ -130,6 +130,8 @@ def test_a_reader_sees_the_cloud_and_the_acceptability_curves(study, reader):
     saved = reader.saved_rows("Costs and health")[1:]
     assert_close(columns(saved, "Net benefit", "Net benefit: lower", "Net benefit: upper"),
                  spread((cloud[1:] @ [WILLINGNESS, -1]).T))
+    heading, shown = reader.point(mark(panel(reader.figure("Extra costs by line"), 1), 3))
+    assert heading == "In all" and shown["Extra cost"] == pytest.approx(spread(cloud[2, :, 1]), rel=1e-4)
 
 
 def test_the_best_buy_is_among_the_arms_on_the_page(study):

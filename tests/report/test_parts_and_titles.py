@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import test_report
 from harness import SCENARIOS, column, load, refusal, rows, run, scenario, sis, stimix
-from test_report import assert_close, care, figures, grouped, report_of
+from test_report import assert_close, care, figures, grouped, report_of, reported
 
 shipped = test_report.shipped
 WOMEN = ("--where", "sex=female,age=15-24")
@@ -64,8 +64,8 @@ def test_the_economics_follow_the_group_the_horizon_and_the_arms():
     stimix("report", "out.h5", *chosen)
     [exact] = rows("economics", "out.h5", *chosen)
     _, arm = tables("out.html")["Costs and health (Activity: High)"]
-    assert_close([arm["Extra cost"][1], arm["Net benefit"][1]],
-                 [float(exact["extra_cost"]), float(exact["net_benefit"])])
+    assert_close([arm["Extra cost (GBP), millions"][1], arm["Net benefit (GBP), millions"][1]],
+                 [float(exact["extra_cost"]) / 1e6, float(exact["net_benefit"]) / 1e6])
     assert exact["frontier"] == "0" and arm["On the frontier"][0] == "yes"
     assert "The frontier is among the arms shown" in Path("out.html").read_text()
 
@@ -101,6 +101,19 @@ def test_titles_are_given_or_tidied_and_change_no_name_in_the_results():
     assert drawn["New cures, by income"]["panels"]["labels"] == ["Poorer", "Richer"]
 
 
+def test_a_branch_of_a_flow_may_have_a_title():
+    flows = {"recovery": {"to": {"S": 0.9, "I": 0.1}}}
+    source = sis(infections={"x": {"flows": flows}}, titles={"recovery_I": "Failure"})
+    assert not stimix("check", scenario(source), "--strict").stderr
+    assert figures(report_of(source))["Flows of x"]["rows"]["labels"] == ["Infection", "Recovery S", "Failure"]
+
+
+def test_a_reduction_names_its_reference(shipped):
+    assert "The whole population. Against Baseline." in (shipped / "london.html").read_text()
+    assert figures(shipped / "hpv.html")["Incidence of HPV 16: reduction"]["rows"]["labels"][2:] == [
+        "Revised matrix against Baseline", "Revised matrix, vaccinated against Revised matrix"]
+
+
 def test_titles_that_fit_nothing_are_told_of():
     said = stimix("check", scenario(grouped(["low", "high"], titles={"hihg": "High"}))).stderr
     assert "scenario.cfg:6: warning: nothing is named 'hihg'" in said and "did you mean 'high'" in said
@@ -108,12 +121,17 @@ def test_titles_that_fit_nothing_are_told_of():
     assert "'q' has 2 levels, but 'titles' has 1" in refusal("check", scenario(short))
 
 
-def test_the_description_and_the_warnings_come_before_any_number():
+@pytest.mark.parametrize("command", ["run -o", "run --draws sweep -o", "sweep -o", "fit --results", "sample -o"])
+def test_the_description_and_the_warnings_come_before_any_number(command):
+    target = {"measure": "prevalence", "likelihood": "binomial", "data": "count,n\n50,100"}
     source = sis(description=["Every KEY input", "is made up."], titles={"x": "A KEY pox"}, repeat={"KEY": ["a"]},
-                 parameters={"spare_KEY": 1})
-    page = report_of(source).read_text()
+                 parameters={"spare_KEY": 1},
+                 fit={"vary": {"beta": {"min": 0.3, "max": 1}}, "targets": {"survey": target}},
+                 sweep={"samples": 5, "vary": {"beta": {"uniform": [0.4, 0.6]}}, "outputs": {"r0": {"measure": "r0"}}})
+    stimix(*command.split(), "out.h5", scenario(source))
+    page = reported("out.h5").read_text()
     top = page[page.index("<h1>"): page.index("<section>")]
-    assert "Every KEY input is made up." in top and re.search("Warning: .*spare_a", top)
+    assert "Every KEY input is made up." in top and len(re.findall("Warning: .*spare_a", top)) == 1
 
 
 @pytest.mark.parametrize("beta, shown", [(0.5, ("2.00", "50.0%", "100,000")), (0.250625, ("1.002", "0.249%", "499"))])

@@ -272,6 +272,17 @@ def test_ticks_are_round_and_curves_lie_where_their_values_say(shipped):
     np.testing.assert_allclose(shown, 1e5 * exact, atol=ticks[-1] / 3000)
 
 
+def test_arrows_that_can_nest_do_not_cross():
+    ends = ["CS", "SB", "IA", "AS", "BS", "AA"]
+    flows = {f"flow{i}": {"from": pair[0], "to": pair[1], "rate": 0.1} for i, pair in enumerate(ends)}
+    page = report_of(sis(infections={"x": {"compartments": list("SIABC"), "flows": flows}})).read_text()
+    routes = np.array(re.findall(r'd="M132 ([\d.]+)H([\d.]+)q[^V]*V([\d.]+)q0 (-?6)', page), float)
+    arcs = [(lane, *sorted([start, end + bend])) for start, lane, end, bend in routes]
+    assert len(arcs) == 6
+    assert not [inner for inner in arcs for outer in arcs
+                if inner[0] < outer[0] and any(inner[1] < port < inner[2] for port in outer[1:])]
+
+
 def test_a_large_model_is_thinned_to_under_5_mb_and_says_so():
     dimensions = {"age": {"bands": list(range(15, 46))}, "group": {"levels": ["a", "b"]}}
     arms = {f"arm{i}": care(1 + i / 20) for i in range(11)}

@@ -198,6 +198,11 @@ if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways"
 for (const buttons of document.querySelectorAll("figure .save"))
   if (buttons.getBoundingClientRect().bottom > buttons.parentNode.querySelector(".keys").getBoundingClientRect().top)
     faults.push("buttons cover a key");
+for (const cell of document.querySelectorAll("td[data-value]")) {
+  const number = document.createRange();
+  number.selectNode(cell.firstChild);
+  if (number.getClientRects().length > 1) faults.push(`${cell.firstChild.data} is broken over two lines`);
+}
 for (const svg of document.querySelectorAll("svg")) {
   const frame = svg.getBoundingClientRect();
   const texts = [...svg.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);

@@ -135,8 +135,7 @@ Ensemble *ensemble_plan(Context *ctx, const DrawSource *source, ArmChoice arms, 
     if (!check_study(ctx, &source->experiment, arms) || !file_check_output(ctx, request.path) ||
         !choose_draws(ctx, source, request, &ensemble->draws) || !results_describe(ctx, study, arms, shape))
         return NULL;
-    for (size_t i = 0; i < study->warnings.count; i++) names_add(ctx, &shape->warnings, study->warnings.of[i]);
-    names_add_warnings(ctx, &shape->warnings);
+    shape->warnings = study_warnings_so_far(ctx, study);
     shape->draws = &ensemble->draws;
     shape->lacks_parts = !request.keep_all;
     shape->views = views_new(ctx, study->models, arms.of, arms.count);

@@ -108,5 +108,6 @@ bool fit_run(Context *ctx, const Fit *fit, bool profile, FitResult *result) {
     bool ok = context_catch(scratch, describe_best, &(Ending){ctx, fit, optima.of, result});
     if (scratch->out_of_memory) context_exhausted(ctx);
     if (ok) experiment_review(ctx, &fit->experiment, result->estimate, "at the estimate");
+    result->warnings = study_warnings_so_far(ctx, fit->experiment.study);
     return ok;
 }

@@ -54,7 +54,8 @@ typedef struct {
     double *fitted; // by observation
     // [parameter][PROFILE_POINTS], by rising value and then NaN; NULL with no profile
     double *profile_value, *profile_log_likelihood;
-    Names notes; // what the reader should know: bounds, other optima, parameters that the data cannot tell apart
+    Names warnings; // of the scenario, and at the estimate
+    Names notes;    // what the reader should know: bounds, other optima, parameters that the data cannot tell apart
 } FitResult;
 
 bool fit_run(Context *ctx, const Fit *fit, bool profile, FitResult *result);

@@ -116,6 +116,7 @@ bool fit_write_results(Context *ctx, const FitResult *result, const char *path) 
     store_note_text(store, "/", "arm", result->arm);
     store_note_numbers(store, "/", "log_likelihood", &result->log_likelihood, 1);
     store_note_numbers(store, "/", "start_log_likelihood", &result->start_log_likelihood, 1);
+    store_note_labels(store, "/", "warnings", result->warnings);
     store_note_labels(store, "/", "notes", result->notes);
     store_put_labels(store, "parameter", result->parameters, "parameter");
     observed_put(store, &result->observed);
@@ -133,6 +134,7 @@ bool fit_read_results(Store *store, FitResult *result) {
                           .scenario = store_text(store, "scenario"),
                           .arm = store_noted_text(store, "/", "arm"),
                           .parameters = store_labels(store, "parameter"),
+                          .warnings = store_noted_labels(store, "/", "warnings"),
                           .notes = store_noted_labels(store, "/", "notes"),
                           .log_likelihood = store_noted_number(store, "/", "log_likelihood"),
                           .start_log_likelihood = store_noted_number(store, "/", "start_log_likelihood")};

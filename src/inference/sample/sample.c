@@ -190,5 +190,6 @@ bool sample_run(Context *ctx, const Fit *fit, Posterior *posterior) {
     size_t best = gsl_stats_max_index(posterior->log_likelihood, 1, posterior->count);
     experiment_review(ctx, &fit->experiment, posterior->inputs + best * sampler->dimensions, "at the likeliest draw");
     for (size_t i = 0; i < posterior->warnings.count; i++) warn(ctx, NOWHERE, "%s", posterior->warnings.of[i]);
+    posterior->warnings = study_warnings_so_far(ctx, fit->experiment.study);
     return true;
 }

@@ -8,6 +8,7 @@
 bool sweep_write_results(Context *ctx, const Draws *draws, const SweepSummary *summary, const char *path) {
     Store *store = store_create(ctx, "sweep", draws->title, draws->scenario);
     store_note_text(store, "/", "sweep", draws->identity);
+    store_note_labels(store, "/", "warnings", draws->warnings);
     draw_axis_write(ctx, store, draws->count, draws->shard, draws->shards, draws->total);
     store_put_labels(store, "parameter", draws->parameters, "parameter");
     store_put_labels(store, "output", draws->outputs, "output");
@@ -24,6 +25,7 @@ bool sweep_read_results(Store *store, Draws *draws) {
     *draws = (Draws){.title = store_noted_text(store, "/", "title"),
                      .scenario = store_text(store, "scenario"),
                      .identity = store_noted_text(store, "/", "sweep"),
+                     .warnings = store_noted_labels(store, "/", "warnings"),
                      .parameters = store_labels(store, "parameter"),
                      .outputs = store_labels(store, "output"),
                      .measures = store_noted_labels(store, "output", "measure"),

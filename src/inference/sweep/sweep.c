@@ -60,6 +60,7 @@ Sweep *sweep_read(Context *ctx, const Study *study, size_t arm) {
     Draws *draws = &sweep->draws;
     draws->title = study->scenario->title;
     draws->scenario = scenario_text(ctx, study->scenario);
+    draws->warnings = study_warnings_so_far(ctx, study);
     draws->total = draws->count;
     draws->values = NEW(ctx, double, draws->count * draws->outputs.count);
     draws->failed = NEW(ctx, double, draws->count);

@@ -11,6 +11,7 @@
 typedef struct {
     const char *title, *scenario;
     const char *identity; // the same for all the shards of one sweep
+    Names warnings;       // of the scenario
     Names parameters, outputs;
     Names measures;   // by output: its measure, or "reduction"
     double *accuracy; // by output: the solver's relative error is below this. NULL from an older file

@@ -179,6 +179,24 @@ static void read_topic(const Curves *curves, Topic topic, const Breakdown *by, b
     }
 }
 
+// A reduction says little without its reference. Where the arms' differ, the key gives each its own.
+static const char *name_references(const Curves *curves, Figure *figure) {
+    Context *ctx = curves->page->ctx;
+    const Focus *focus = curves->focus;
+    Names references = {0};
+    Names labels = {0};
+    for (size_t i = 0; i < curves->arms.count; i++) {
+        size_t arm = focus->arms.of[i];
+        size_t other = curves->results->compare_to[arm];
+        if (other != arm && names_find(references, focus->arm_titles.of[other]) == NONE)
+            names_add(ctx, &references, focus->arm_titles.of[other]);
+        names_add(ctx, &labels, focus_against(focus, arm));
+    }
+    if (references.count == 1) return references.of[0];
+    figure->rows.labels = labels.of;
+    return "each arm's reference";
+}
+
 static void add_reduction(const Curves *curves, Topic topic, Figure figure) {
     Context *ctx = curves->page->ctx;
     const Focus *focus = curves->focus;
@@ -198,7 +216,8 @@ static void add_reduction(const Curves *curves, Topic topic, Figure figure) {
         }
     }
     if (!any) return;
-    figure.subtitle = string_format(ctx, "%s Against each arm's reference%s.%s", figure.subtitle,
+    const char *against = name_references(curves, &figure);
+    figure.subtitle = string_format(ctx, "%s Against %s%s.%s", figure.subtitle, against,
                                     figure.lower ? ", paired by draw" : "", gaps ? " " GAPS_NOTE : "");
     figure.title = string_format(ctx, "%s: reduction", figure.title);
     figure.value_name = "reduction";

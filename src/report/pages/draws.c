@@ -8,7 +8,7 @@ void ensemble_explain(const Focus *focus) {
     const DrawSet *draws = focus->results->draws;
     page_say(page, "lead",
              "Each number is worked out within each of %s. Unless it says otherwise, it is their median, with the "
-             "central 95%% as a band, or in brackets unless both limits round to the number itself.",
+             "central 95%% in brackets or as a band. Limits that round to the median are not printed.",
              counted(page->ctx, draws->worked_count, "draw", "draws"));
     if (!draws->converged)
         page_say(page, "alert", "The draws are from chains that had not converged, so these intervals may be wrong.");

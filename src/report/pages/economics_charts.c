@@ -89,8 +89,7 @@ void economics_add_changes(const Focus *focus, const Appraised *found) {
         size_t other = results->compare_to[*arm];
         if (other == *arm) continue;
         names_add(ctx, &arms, results->arms.of[*arm]);
-        names_add(ctx, &titles,
-                  string_format(ctx, "%s, against %s", focus->arm_titles.of[*arm], focus->arm_titles.of[other]));
+        names_add(ctx, &titles, focus_against(focus, *arm));
         for (size_t line = 0; line < accounts->lines.count; line++)
             if (accounts->kinds[line] == LINE_COST)
                 block_set(block, filled++, line_amount(ctx, found, *arm, other, line));

@@ -77,6 +77,7 @@ bool fit_page(Page *page, Store *store) {
              counted(ctx, fit.parameters.count, "parameter", "parameters"),
              counted(ctx, fit.observed.labels.count, "observation", "observations"), fit.arm[0] ? " in the arm " : "",
              fit.arm, readable_within(ctx, fit.log_likelihood, 10), readable_within(ctx, fit.start_log_likelihood, 10));
+    page_warn(page, fit.warnings);
     add_notes(page, fit.notes);
     add_estimates(page, &fit);
     section_begin(page, "Observed and fitted", 80);

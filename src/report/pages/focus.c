@@ -114,6 +114,11 @@ PageCell focus_reference(const Focus *focus, size_t arm) {
     return other == arm ? number_cell(focus->page->ctx, NAN, SHOW_NUMBER) : text_cell(focus->arm_titles.of[other]);
 }
 
+const char *focus_against(const Focus *focus, size_t arm) {
+    return string_format(focus->page->ctx, "%s against %s", focus->arm_titles.of[arm],
+                         focus->arm_titles.of[focus->results->compare_to[arm]]);
+}
+
 const char *focus_among(const Focus *focus) {
     return focus->page->options.where.count ? string_format(focus->page->ctx, " (%s)", focus->people) : "";
 }

@@ -28,6 +28,8 @@ Query focus_query(const Focus *focus, MeasureId measure);
 const char *focus_infection(const Focus *focus, const Subject *subject);
 // The title of the arm's reference, or a dash.
 PageCell focus_reference(const Focus *focus, size_t arm);
+// Such as "By risk against Baseline".
+const char *focus_against(const Focus *focus, size_t arm);
 // For the end of a caption: the selected people in brackets, or nothing if they are everyone.
 const char *focus_among(const Focus *focus);
 // Whether the times look like years of the calendar.

@@ -135,6 +135,7 @@ bool sweep_page(Page *page, Store *store) {
              counted(ctx, draws.parameters.count, "parameter", "parameters"));
     if (failed)
         page_say(page, "alert", "%s left out.", counted(ctx, failed, "draw failed and is", "draws failed and are"));
+    page_warn(page, draws.warnings);
     section_begin(page, "Finding", 10);
     if (view_begin(page)) {
         add_summary(page, &draws, titles, &summary);
