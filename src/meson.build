@@ -6,7 +6,7 @@ command_sources = []
 # The stages, in the order that data flows. Each includes only those before it.
 foreach stage : [
   'base', 'scenario', 'model', 'mixing', 'equations', 'integrate', 'steady', 'results', 'study', 'query', 'inference',
-  'estimate', 'report', 'commands', 'api', 'cli',
+  'estimate', 'notation', 'report', 'commands', 'api', 'cli',
 ]
   subdir(stage)
 endforeach

@@ -3,6 +3,7 @@ if cmocka.found()
   foreach name : ['text', 'expressions', 'numerics', 'factored', 'probes', 'tape']
     test(name, executable('unit_' + name, 'unit' / name + '.c', dependencies: [core_dependency, cmocka]))
   endforeach
+  executable('print_derivative', 'notation/print_derivative.c', dependencies: core_dependency)
 endif
 
 if get_option('fuzzers')

@@ -25,6 +25,7 @@ const Option OPTIONS[OPTION_COUNT] = {
     [OPTION_WILLINGNESS] = {"willingness-to-pay", "X", "the worth of a QALY, in place of the scenario's", ONCE},
     [OPTION_LINES] = {"lines", NULL, "print each line of costs and QALYs instead", ONCE},
     [OPTION_RESOLVED] = {"resolved", NULL, "print the scenario as one self-contained file", ONCE},
+    [OPTION_EQUATIONS] = {"equations", NULL, "print the equations and the table of parameters, as LaTeX", ONCE},
     [OPTION_REPORT] = {"report", NULL, "also write a report, beside the results and ending in .html", ONCE},
     [OPTION_TIMINGS] = {"timings", NULL, "print the seconds of each phase on standard error", ONCE},
     [OPTION_PROFILE] = {"profile", NULL, "add 95% profile-likelihood intervals", ONCE},

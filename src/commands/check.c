@@ -1,5 +1,6 @@
 #include "commands/command.h"
 #include "inference/fit/fit.h"
+#include "notation/description.h"
 #include "study/run.h"
 
 #include <string.h>
@@ -35,7 +36,19 @@ static void write_size(Context *ctx, const Study *study, ArmChoice arms, const S
     table_end(&table);
 }
 
+static bool write_equations(Context *ctx, const Study *study, ArmChoice arms, Output output) {
+    const Description *description = description_new(ctx, study->scenario, arms.of, arms.count, (Names){0});
+    if (!description || !context_check_strict(ctx)) return false;
+    Text latex = text_new(ctx);
+    description_write_latex(&latex, description);
+    output.write(latex.chars, latex.length);
+    return true;
+}
+
 static bool check(Context *ctx, const Arguments *arguments) {
+    if (given(arguments, OPTION_EQUATIONS) && (given(arguments, OPTION_RESOLVED) || given(arguments, OPTION_CSV)))
+        return refuse(ctx, NOWHERE, "--equations prints LaTeX, so it cannot go with --%s; give one of them",
+                      given(arguments, OPTION_CSV) ? "csv" : "resolved");
     const Study *study = load_study(ctx, arguments);
     ArmChoice arms;
     if (!study || !arms_choose(ctx, study, arguments->options[OPTION_ARM], false, &arms)) return false;
@@ -45,6 +58,7 @@ static bool check(Context *ctx, const Arguments *arguments) {
     if (setting_get(root, "sweep")) sweep_read(ctx, study, arm);
     if (study->scenario->times.setting) run_check(ctx, study, arms, NULL);
     if (ctx->errors) return false;
+    if (given(arguments, OPTION_EQUATIONS)) return write_equations(ctx, study, arms, arguments->output);
     if (given(arguments, OPTION_RESOLVED)) {
         const char *text = scenario_text(ctx, study->scenario);
         arguments->output.write(text, strlen(text));
@@ -67,7 +81,7 @@ const Command COMMAND_CHECK = {
     "SCENARIO",
     1,
     1,
-    READS_SCENARIO | TAKES(RESOLVED) | TAKES(CSV),
+    READS_SCENARIO | TAKES(RESOLVED) | TAKES(EQUATIONS) | TAKES(CSV),
     "report every error and warning, and the model's size",
     "Reads the scenario without running it, and reports every error and warning, the model's size and R0.",
     "stimix check scenarios/london_faster_care.cfg",

@@ -1,0 +1,15 @@
+library_sources += files(
+  'description.c',
+  'greek.c',
+  'infections.c',
+  'interventions.c',
+  'latex.c',
+  'math_tree.c',
+  'outcomes.c',
+  'parameters.c',
+  'partnerships.c',
+  'population.c',
+  'tables.c',
+  'vaccines.c',
+  'values.c',
+)
