@@ -37,7 +37,7 @@ static void write_size(Context *ctx, const Study *study, ArmChoice arms, const S
 }
 
 static bool write_equations(Context *ctx, const Study *study, ArmChoice arms, Output output) {
-    const Description *description = description_new(ctx, study->scenario, arms.of, arms.count, (Names){0});
+    const Description *description = description_new(ctx, study->scenario, arms.of, arms.count, (Variation){0});
     if (!description || !context_check_strict(ctx)) return false;
     Text latex = text_new(ctx);
     description_write_latex(&latex, description);

@@ -44,7 +44,7 @@ typedef struct {
 // Where a value is read.
 typedef struct {
     const Math *own, *partner; // indices
-    size_t infection;             // whose settings it is among, counted from 1; 0 for none
+    size_t infection;          // whose settings it is among, counted from 1; 0 for none
     // Inside an intervention on a parameter, that parameter means its value before the intervention.
     const Parameter *changing;
     const Math *before;
@@ -74,7 +74,7 @@ typedef struct {
     Names table_names;
     Meaning *counted_flows; // those that flow() reads
     size_t counted_count;
-    size_t *status_of; // by vaccine: the status that it protects in, or 0 if it is not given
+    size_t *status_of;  // by vaccine: the status that it protects in, or 0 if it is not given
     size_t unprotected; // that status, or 0 if nobody reaches it
     bool uses_share, uses_totals, uses_cell_sizes, uses_neighbours, uses_units, uses_all_contacts;
 } Author;
@@ -91,9 +91,7 @@ static inline const Math *label_of(const Author *author, const char *label) {
 static inline const Math *words_of(const Author *author, const char *words) {
     return math_leaf(author->ctx, MATH_WORDS, words);
 }
-static inline const Math *number_of(const Author *author, double number) {
-    return math_number(author->ctx, number);
-}
+static inline const Math *number_of(const Author *author, double number) { return math_number(author->ctx, number); }
 // `own` and `partner` are templates of indices, such as "c".
 static inline Place place_at(const Author *author, const char *own, const char *partner) {
     return (Place){.own = MATH(author, own), .partner = MATH(author, partner)};
@@ -169,8 +167,7 @@ void describe_counted_flows(Author *author);
 
 // interventions.c
 // c g, times `selected`, which may be NULL.
-const Math *intervention_share(Author *author, const Intervention *intervention, const Math *selected,
-                                  Place place);
+const Math *intervention_share(Author *author, const Intervention *intervention, const Math *selected, Place place);
 // 1 in the cells that a dose or a pulse selects; NULL if that is all.
 const Math *selected_cells(const Author *author, const Intervention *intervention);
 // The years that it lasts.

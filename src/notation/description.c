@@ -31,14 +31,15 @@ static void describe_strata(Author *author) {
     MathList each = {0};
     for (size_t d = 0; d < dimensions->count; d++)
         math_add(ctx, &each,
-                     PROSE(author, "#1 (#2)", name_of(author, dimensions->of[d].name),
-                           words_of(author, names_join(ctx, dimensions->of[d].levels, ", "))));
-    add_entry(author, PART_NOTATION,
-              PROSE(author,
-                    "The strata $i$, $j$, $k$ and $m$ each take one level of #1. #2 is the level of $i$, numbered in that "
-                    "order. A value with no index is the same in all strata.",
-                    math_in_words(ctx, each), level_of(author, 0, MATH(author, "i"))),
-              NULL);
+                 PROSE(author, "#1 (#2)", name_of(author, dimensions->of[d].name),
+                       words_of(author, names_join(ctx, dimensions->of[d].levels, ", "))));
+    add_entry(
+        author, PART_NOTATION,
+        PROSE(author,
+              "The strata $i$, $j$, $k$ and $m$ each take one level of #1. #2 is the level of $i$, numbered in that "
+              "order. A value with no index is the same in all strata.",
+              math_in_words(ctx, each), level_of(author, 0, MATH(author, "i"))),
+        NULL);
     if (author->pen.cells)
         add_entry(author, PART_NOTATION,
                   PROSE(author, "Each stratum is cut by age into cells $c$ and $e$. A stratum's value with a cell as "
@@ -54,13 +55,14 @@ static void describe_strata(Author *author) {
 static void describe_notation(Author *author) {
     const Model *model = author->model;
     const Times *times = &model->scenario->times;
-    add_entry(author, PART_NOTATION,
-              PROSE(author,
-                    "The time $t$ is in years, and rates are per year. Compartments, such as #1, hold numbers of people. "
-                    "Names in upright type are the scenario's own, and a superscript in italic words is a label. A "
-                    "condition in square brackets is 1 where it holds. Elsewhere it makes its product 0, and 0/0 is 0.",
-                    compartment_symbol(author, 0, 0)),
-              NULL);
+    add_entry(
+        author, PART_NOTATION,
+        PROSE(author,
+              "The time $t$ is in years, and rates are per year. Compartments, such as #1, hold numbers of people. "
+              "Names in upright type are the scenario's own, and a superscript in italic words is a label. A "
+              "condition in square brackets is 1 where it holds. Elsewhere it makes its product 0, and 0/0 is 0.",
+              compartment_symbol(author, 0, 0)),
+        NULL);
     if (author->pen.strata) describe_strata(author);
     if (author->uses_units)
         add_entry(author, PART_NOTATION, PROSE(author, "A year is 12 months, or 365.25 days."), NULL);
@@ -82,8 +84,9 @@ static void describe_events(Author *author) {
     while (first < author->entry_count && author->entries[first].part != PART_EVENTS) first++;
     if (first < author->entry_count)
         add_entry(author, PART_EVENTS,
-                  PROSE(author, "Where these coincide, they act in this order. Each right side is taken just before its "
-                                "event, and $X$ is any compartment that has no line of its own."),
+                  PROSE(author,
+                        "Where these coincide, they act in this order. Each right side is taken just before its "
+                        "event, and $X$ is any compartment that has no line of its own."),
                   NULL);
 }
 
@@ -162,7 +165,8 @@ static uint64_t subject_of(const Entry *entry) {
 static bool would_linger(const Entry *entry, const Author *author) {
     if (entry->part < PART_VACCINES || entry->part > PART_OUTCOMES || holds(author, entry)) return false;
     for (size_t i = 0; entry->part != PART_EVENTS && i < author->entry_count; i++)
-        if (author->entries[i].part == entry->part && subject_of(&author->entries[i]) == subject_of(entry)) return false;
+        if (author->entries[i].part == entry->part && subject_of(&author->entries[i]) == subject_of(entry))
+            return false;
     return true;
 }
 
@@ -241,23 +245,39 @@ static Chapter chapter_of(const Author *authors, size_t place) {
     if (base) {
         mark_differences(author, base, shown);
         const Math *words = PROSE(author,
-                                     fewest ? "As the arm #1, with what follows added, or in place of what it redefines."
-                                            : "As the arm #1.",
-                                     name_of(author, base->model->arm->name));
+                                  fewest ? "As the arm #1, with what follows added, or in place of what it redefines."
+                                         : "As the arm #1.",
+                                  name_of(author, base->model->arm->name));
         APPEND(ctx, chapter.passages, chapter.count, (Passage){.words = words});
     }
     add_parts(author, shown, &chapter);
     return chapter;
 }
 
+static const Setting *parameter_in(const Scenario *scenario, size_t arm, const char *name) {
+    return setting_get(setting_get(scenario->arms[arm].root, "parameters"), name);
+}
+
+// By the rule of experiment_vary: an arm that sets a parameter itself keeps that value.
+static Names varied_in(Context *ctx, const Scenario *scenario, size_t arm, Variation variation) {
+    Names varied = {0};
+    for (size_t v = 0; scenario->arms[arm].extends[variation.arm] && v < variation.parameters.count; v++) {
+        const char *name = variation.parameters.of[v];
+        const Setting *setting = parameter_in(scenario, variation.arm, name);
+        for (size_t a = 1; !setting && a < scenario->arm_names.count; a++) setting = parameter_in(scenario, a, name);
+        if (setting == parameter_in(scenario, arm, name)) names_add(ctx, &varied, name);
+    }
+    return varied;
+}
+
 const Description *description_new(Context *ctx, const Scenario *scenario, const size_t *arms, size_t count,
-                                   Names varied) {
+                                   Variation variation) {
     Description *description = NEW(ctx, Description, 1);
     *description = (Description){scenario, NEW(ctx, Chapter, count), count};
     Author *authors = NEW(ctx, Author, count);
     for (size_t a = 0; a < count; a++) {
         if (!author_begin(ctx, scenario, arms[a], &authors[a])) return NULL;
-        authors[a].varied = varied;
+        authors[a].varied = varied_in(ctx, scenario, arms[a], variation);
         write_arm(&authors[a]);
         if (ctx->errors) return NULL;
         description->chapters[a] = chapter_of(authors, a);

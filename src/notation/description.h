@@ -12,7 +12,7 @@ typedef struct {
     size_t rows, naming;   // columns
     MathList *names;       // for each naming column, its levels. The last changes fastest
     const double *numbers; // [row][column of values]; may be NULL
-    const Math **cells; // the same, in place of a number. Any may be NULL, or all
+    const Math **cells;    // the same, in place of a number. Any may be NULL, or all
     bool ends_in_notes;    // the last column holds sentences
 } Grid;
 
@@ -40,10 +40,16 @@ typedef struct {
     size_t count;
 } Description;
 
-// Of these arms, in this order. `varied` are parameters that took other values than the scenario's, as an ensemble's
-// do. It needs no plug-in. NULL on error.
+// Parameters that took other values than the scenario's, as an ensemble's do: in one arm, and in those that take them
+// from it.
+typedef struct {
+    Names parameters;
+    size_t arm;
+} Variation;
+
+// Of these arms, in this order. It needs no plug-in. NULL on error.
 const Description *description_new(Context *ctx, const Scenario *scenario, const size_t *arms, size_t count,
-                                   Names varied);
+                                   Variation variation);
 // A whole document.
 void description_write_latex(Text *out, const Description *description);
 

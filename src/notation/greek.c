@@ -4,10 +4,9 @@
 #include <string.h>
 
 static const char *const LETTERS[][2] = {
-    {"alpha", "α"}, {"beta", "β"},  {"gamma", "γ"},   {"delta", "δ"},  {"epsilon", "ϵ"}, {"zeta", "ζ"},
-    {"eta", "η"},   {"theta", "θ"}, {"kappa", "κ"},   {"lambda", "λ"}, {"mu", "μ"},      {"nu", "ν"},
-    {"xi", "ξ"},    {"pi", "π"},    {"rho", "ρ"},     {"sigma", "σ"},  {"tau", "τ"},     {"phi", "ϕ"},
-    {"chi", "χ"},   {"psi", "ψ"},   {"omega", "ω"},
+    {"alpha", "α"}, {"beta", "β"},  {"gamma", "γ"},  {"delta", "δ"}, {"epsilon", "ϵ"}, {"zeta", "ζ"}, {"eta", "η"},
+    {"theta", "θ"}, {"kappa", "κ"}, {"lambda", "λ"}, {"mu", "μ"},    {"nu", "ν"},      {"xi", "ξ"},   {"pi", "π"},
+    {"rho", "ρ"},   {"sigma", "σ"}, {"tau", "τ"},    {"phi", "ϕ"},   {"chi", "χ"},     {"psi", "ψ"},  {"omega", "ω"},
 };
 
 static const char *look_up(const char *text, size_t column) {

@@ -23,8 +23,8 @@ static Written written_at(Author *author, size_t infection, size_t first) {
     const Infection *of = &author->model->infections[infection];
     const Flow *flow = &of->flows[first];
     Written written = {author, infection,
-                       setting_get(setting_get(infection_setting(author, infection), "flows"), flow->written_name), flow,
-                       1};
+                       setting_get(setting_get(infection_setting(author, infection), "flows"), flow->written_name),
+                       flow, 1};
     while (first + written.count < of->flow_count && flow[written.count].written_name == flow->written_name)
         written.count++;
     return written;
@@ -37,8 +37,7 @@ static const Math *infection_label(const Author *author, size_t infection) {
 
 const Math *compartment_symbol(const Author *author, size_t infection, size_t compartment) {
     const char *name = author->model->infections[infection].compartments.of[compartment];
-    return MATH(author, "#1^{#2}", math_leaf(author->ctx, MATH_COMPARTMENT, name),
-                infection_label(author, infection));
+    return MATH(author, "#1^{#2}", math_leaf(author->ctx, MATH_COMPARTMENT, name), infection_label(author, infection));
 }
 
 const Math *compartment_total(Author *author, size_t infection, size_t compartment, const Math *index) {
@@ -53,7 +52,7 @@ const Math *all_compartments(const Author *author, const char *indices) {
     MathList terms = {0};
     for (size_t k = 0; k < author->model->infections->compartments.count; k++)
         math_add_signed(author->ctx, &terms, "+",
-                            MATH(author, "#1_{#2}", compartment_symbol(author, 0, k), MATH(author, indices)));
+                        MATH(author, "#1_{#2}", compartment_symbol(author, 0, k), MATH(author, indices)));
     return math_row(author->ctx, terms);
 }
 
@@ -112,8 +111,8 @@ static const Math *taking(const Written *flow, const char *cell, const char *sta
     if (from == NONE) return MATH(author, "#1/#2", rate_of(flow, cell), cells_in_band(author));
     const char *indices = string_format(author->ctx, "%s,%s", cell, status);
     return MATH(author, "#1 * #2 * #3_{#4}",
-                flow->branches->transmits ? susceptibility(author, flow->infection, indices) : NULL, rate_of(flow, cell),
-                compartment_symbol(author, flow->infection, from), MATH(author, indices));
+                flow->branches->transmits ? susceptibility(author, flow->infection, indices) : NULL,
+                rate_of(flow, cell), compartment_symbol(author, flow->infection, from), MATH(author, indices));
 }
 
 static const Math *branch_share(const Written *flow, size_t branch, const char *cell) {
@@ -126,7 +125,8 @@ static const Math *branch_share(const Written *flow, size_t branch, const char *
 
 static const Math *doses_with(const Written *flow, size_t branch) {
     const Author *author = flow->author;
-    return doses_on_the_way(author, (size_t)(flow->branches - author->model->infections[flow->infection].flows) + branch);
+    return doses_on_the_way(author,
+                            (size_t)(flow->branches - author->model->infections[flow->infection].flows) + branch);
 }
 
 // What one branch brings from a cell, into the status v.
@@ -153,8 +153,8 @@ static const Math *brought(const Written *flow, size_t branch) {
         size_t level = model->layout.level[flow->branches->destination[0] * model->dimensions->count + d];
         moved |= AXIS(d);
         math_add_signed(author->ctx, &arrives, "*",
-                            MATH(author, "[#1 = #2]", level_of(author, d, MATH(author, "c")),
-                                 label_of(author, model->dimensions->of[d].levels.of[level])));
+                        MATH(author, "[#1 = #2]", level_of(author, d, MATH(author, "c")),
+                             label_of(author, model->dimensions->of[d].levels.of[level])));
     }
     return MATH(author, "#1 * ∑_{e ∈ #2} #3", math_row(author->ctx, arrives),
                 neighbours(author, moved, MATH(author, "c")), brought_from(flow, branch, "e"));
@@ -180,9 +180,9 @@ static const Math *contacts_along(const Written *flow) {
     for (size_t i = 0; i < types.count; i++) {
         const char *name = string_format(author->ctx, "%s.along.%s", flow->setting->name, types.of[i]);
         math_add_signed(author->ctx, &terms, "+",
-                            MATH(author, "#1 * #2_{i,j}",
-                                 value_of(author, weighted ? along->items[i] : NULL, name, place_in(flow, "i", "")),
-                                 contacts_symbol(author, names_find_alike(author->model->type_names, types.of[i]))));
+                        MATH(author, "#1 * #2_{i,j}",
+                             value_of(author, weighted ? along->items[i] : NULL, name, place_in(flow, "i", "")),
+                             contacts_symbol(author, names_find_alike(author->model->type_names, types.of[i]))));
     }
     return math_row(author->ctx, terms);
 }
@@ -219,11 +219,11 @@ static void describe_rate(const Written *flow) {
     Place place = place_in(flow, "i", "j");
     const Math *chance =
         MATH(author, "#1 * #2", selected(flow, "i"), member_value(author, flow->setting, "transmission", place));
-    const Math *contacts = MATH(author, "#1 * #2", contacts_along(flow),
-                                   member_value(author, flow->setting, "pair_factor", place));
-    add_entry(author, PART_INFECTIONS, PROSE(author, "The force of infection, for the flow #1:", name),
-              MATH(author, "#1_i = #2 * ∑_j #3 * #4/N_j", rate_symbol(flow, "λ"), chance, contacts,
-                   apart ? apart : sources));
+    const Math *contacts =
+        MATH(author, "#1 * #2", contacts_along(flow), member_value(author, flow->setting, "pair_factor", place));
+    add_entry(
+        author, PART_INFECTIONS, PROSE(author, "The force of infection, for the flow #1:", name),
+        MATH(author, "#1_i = #2 * ∑_j #3 * #4/N_j", rate_symbol(flow, "λ"), chance, contacts, apart ? apart : sources));
     if (apart) add_equation(author, PART_INFECTIONS, MATH(author, "#1 = #2", apart, sources));
 }
 
@@ -231,12 +231,14 @@ static void describe_start(Author *author, size_t infection) {
     const Infection *of = &author->model->infections[infection];
     if (!of->initial) {
         add_entry(author, PART_INFECTIONS,
-                  PROSE(author, "#1 begins at its equilibrium with no interventions.", name_of(author, of->name)), NULL);
+                  PROSE(author, "#1 begins at its equilibrium with no interventions.", name_of(author, of->name)),
+                  NULL);
         return;
     }
     const Setting *initial = setting_get(infection_setting(author, infection), "initial");
     add_entry(author, PART_INFECTIONS,
-              PROSE(author, "At the beginning the shares of people in #1's compartments are these, with the rest in #2.",
+              PROSE(author,
+                    "At the beginning the shares of people in #1's compartments are these, with the rest in #2.",
                     name_of(author, of->name), compartment_symbol(author, infection, 0)),
               NULL);
     Place place = place_at(author, "i", "");
@@ -262,7 +264,8 @@ static const Math *introduce(Author *author, size_t infection) {
     return PROSE(author,
                  infecting.count ? "For #1, prevalence counts the people in #2, and incidence those who take #3."
                                  : "For #1, prevalence counts the people in #2.",
-                 name_of(author, of->name), math_in_words(author->ctx, infected), math_in_words(author->ctx, infecting));
+                 name_of(author, of->name), math_in_words(author->ctx, infected),
+                 math_in_words(author->ctx, infecting));
 }
 
 static MathList common_terms(Author *author, const Math *compartment) {
@@ -330,8 +333,8 @@ static void describe_count(Author *author, Meaning counted) {
                        from == NONE ? NULL : compartment_total(author, counted.infection, from, MATH(author, "i")));
         const Math *name = flow_label(author, counted.infection, counted.name);
         add_entry(author, PART_TOTALS, PROSE(author, "The people a year who take #1:", name),
-                  MATH(author, "F^{#1}_i = #2 * #3", name, branch < flow.count ? branch_share(&flow, branch, "i") : NULL,
-                       people));
+                  MATH(author, "F^{#1}_i = #2 * #3", name,
+                       branch < flow.count ? branch_share(&flow, branch, "i") : NULL, people));
         return;
     }
 }

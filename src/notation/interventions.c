@@ -25,25 +25,30 @@ static const Math *gate_of(Author *author, const Intervention *intervention) {
     const Math *start = began(author, intervention);
     const Math *lasts = timing(author, intervention, "lasts");
     const Math *end = lasts ? MATH(author, "#1 + #2", start, lasts) : timing(author, intervention, "end");
-    const Math *active =
-        MATH(author, start && end ? "[#1 ≤ t < #2]" : start ? "[t ≥ #1]" : end ? "[t < #2]" : "", start, end);
+    const Math *active = MATH(author,
+                              start && end ? "[#1 ≤ t < #2]"
+                              : start      ? "[t ≥ #1]"
+                              : end        ? "[t < #2]"
+                                           : "",
+                              start, end);
     if (values_scalar(author->instance->values, intervention->ramp) == 0) return active;
     return MATH(author, "#1 * \\min({t - #2}/#3, 1)", active, start, timing(author, intervention, "ramp"));
 }
 
-const Math *intervention_share(Author *author, const Intervention *intervention, const Math *selected,
-                                  Place place) {
+const Math *intervention_share(Author *author, const Intervention *intervention, const Math *selected, Place place) {
     const Math *amount =
         member_value(author, intervention->setting, intervention->kind == DOSE_SUPPLY ? "doses" : "coverage", place);
-    return MATH(author, "#1 * #2 * #3", amount ? amount : number_of(author, 1), gate_of(author, intervention), selected);
+    return MATH(author, "#1 * #2 * #3", amount ? amount : number_of(author, 1), gate_of(author, intervention),
+                selected);
 }
 
 void add_trigger(Author *author, const Intervention *intervention) {
     if (intervention->when == NODE_BROKEN) return;
     const Math *earliest = timing(author, intervention, "start");
     add_equation(author, PART_INTERVENTIONS,
-                 MATH(author, earliest ? "#1 = \\min⟨t : t ≥ #3, #2⟩" : "#1 = \\min⟨t : #2⟩", began(author, intervention),
-                      condition_of(author, setting_get(intervention->setting, "when")), earliest));
+                 MATH(author, earliest ? "#1 = \\min⟨t : t ≥ #3, #2⟩" : "#1 = \\min⟨t : #2⟩",
+                      began(author, intervention), condition_of(author, setting_get(intervention->setting, "when")),
+                      earliest));
 }
 
 static const Math *among_ages(const Author *author, const bool *chosen) {
@@ -54,9 +59,9 @@ static const Math *among_ages(const Author *author, const bool *chosen) {
         if (end - first == layout->ages) return NULL;
         if (chosen[first])
             math_add_signed(author->ctx, &ranges, "+",
-                                MATH(author, end == first + 1 ? "[x_c = #1]" : "[#1 ≤ x_c < #2]",
-                                     number_of(author, tidy_decimal(layout->age_edges[first])),
-                                     number_of(author, tidy_decimal(layout->age_edges[end]))));
+                            MATH(author, end == first + 1 ? "[x_c = #1]" : "[#1 ≤ x_c < #2]",
+                                 number_of(author, tidy_decimal(layout->age_edges[first])),
+                                 number_of(author, tidy_decimal(layout->age_edges[end]))));
     }
     return math_row(author->ctx, ranges);
 }
@@ -78,7 +83,7 @@ const Math *selected_cells(const Author *author, const Intervention *interventio
         }
         if (!any) return number_of(author, 0);
         math_add_signed(author->ctx, &factors, "*",
-                            by_age ? among_ages(author, chosen) : among_levels(author, d, chosen, MATH(author, "c")));
+                        by_age ? among_ages(author, chosen) : among_levels(author, d, chosen, MATH(author, "c")));
     }
     return math_row(author->ctx, factors);
 }
@@ -105,17 +110,17 @@ void describe_changes(Author *author, size_t parameter, const Math *own) {
         const Intervention *change = &model->interventions[i];
         if (!changes(change, parameter)) continue;
         const Math *name = label_of(author, change->name);
-        const Math *share = indexed(author, MATH(author, "h^{#1}", name), model->program->steps[change->share].axes, place);
+        const Math *share =
+            indexed(author, MATH(author, "h^{#1}", name), model->program->steps[change->share].axes, place);
         const Math *selected = within(author, setting_get(change->setting, "where"), place.own);
         const Math *before = indexed(author, place.before, place.before_axes, place);
-        const Math *after =
-            i == last_change(model, parameter)
-                ? symbol
-                : MATH(author, "#1^{#2}", symbol, label_of(author, string_format(author->ctx, "after %s", change->name)));
+        const Math *after = i == last_change(model, parameter)
+                                ? symbol
+                                : MATH(author, "#1^{#2}", symbol,
+                                       label_of(author, string_format(author->ctx, "after %s", change->name)));
         const Math *factor = member_value(author, change->setting, "multiply", place);
         const Math *added = member_value(author, change->setting, "add", place);
-        add_entry(author, PART_INTERVENTIONS,
-                  PROSE(author, "#1 changes #2, to the extent #3.", name, symbol, share),
+        add_entry(author, PART_INTERVENTIONS, PROSE(author, "#1 changes #2, to the extent #3.", name, symbol, share),
                   MATH(author,
                        factor  ? "#1 = #2 * (1 + #3 * (#4 - 1))"
                        : added ? "#1 = #2 + #3 * #5"
@@ -145,8 +150,8 @@ static void describe_transfer(Author *author, const Intervention *pulse, const M
 
 void describe_pulses(Author *author) {
     const Model *model = author->model;
-    for (const Intervention *pulse = model->interventions; pulse != PAST(model->interventions, model->intervention_count);
-         pulse++) {
+    for (const Intervention *pulse = model->interventions;
+         pulse != PAST(model->interventions, model->intervention_count); pulse++) {
         if (!is_pulse(pulse->kind) || (pulse->kind == DOSE_PULSE && !author->status_of[pulse->target])) continue;
         const Math *words = PROSE(author, "#1, at $t = #2$:", label_of(author, pulse->name), began(author, pulse));
         if (pulse->kind == DOSE_PULSE)

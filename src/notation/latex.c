@@ -7,7 +7,8 @@
 enum { LINE_WIDTH = 84 };
 
 static const char *const SIGNS[][2] = {
-    {"≤", "\\le"}, {"≥", "\\ge"}, {"≠", "\\ne"}, {"∈", "\\in"}, {"←", "\\leftarrow"}, {"−", "-"}, {"ε", "\\varepsilon"}, {"φ", "\\varphi"},
+    {"≤", "\\le"},        {"≥", "\\ge"}, {"≠", "\\ne"},         {"∈", "\\in"},
+    {"←", "\\leftarrow"}, {"−", "-"},    {"ε", "\\varepsilon"}, {"φ", "\\varphi"},
 };
 
 // Whatever TeX would obey, or would print as something else.
@@ -184,7 +185,8 @@ static void add_grid(Text *out, const Grid *grid) {
     Context *scratch = context_child(out->ctx);
     scratch->escape = out->ctx->escape;
     text_add(out, "\\begin{longtable}[l]{");
-    for (size_t c = 0; c < columns; c++) text_add(out, grid->ends_in_notes && c + 1 == columns ? "p{0.36\\linewidth}" : "l");
+    for (size_t c = 0; c < columns; c++)
+        text_add(out, grid->ends_in_notes && c + 1 == columns ? "p{0.36\\linewidth}" : "l");
     text_add(out, "}\n\\hline\n");
     for (size_t c = 0; c < columns; c++) {
         add_prose(out, grid->headers.of[c]);

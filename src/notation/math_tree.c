@@ -37,9 +37,7 @@ static const Math *hold(Context *ctx, MathKind kind, const char *text, const Mat
     return make(ctx, kind, text, (MathList){context_copy(ctx, parts, count, sizeof *parts), count});
 }
 
-const Math *math_leaf(Context *ctx, MathKind kind, const char *text) {
-    return make(ctx, kind, text, (MathList){0});
-}
+const Math *math_leaf(Context *ctx, MathKind kind, const char *text) { return make(ctx, kind, text, (MathList){0}); }
 
 bool math_is(const Math *formula, MathKind kind, const char *text) {
     return formula && formula->kind == kind && !strcmp(formula->text, text);
@@ -49,9 +47,7 @@ static bool is_sign(const Math *formula, const char *among) {
     return formula && formula->kind == MATH_SIGN && strstr(among, formula->text);
 }
 
-static const Math *bracketed(Context *ctx, const Math *inside) {
-    return hold(ctx, MATH_BRACKETS, "()", &inside, 1);
-}
+static const Math *bracketed(Context *ctx, const Math *inside) { return hold(ctx, MATH_BRACKETS, "()", &inside, 1); }
 
 const Math *math_number(Context *ctx, double number) {
     Pen pen = {.ctx = ctx};
@@ -62,7 +58,7 @@ const Math *math_number(Context *ctx, double number) {
     if (!exponent) return math_leaf(ctx, MATH_NUMBER, digits.chars);
     *exponent = '\0';
     return math_read(&pen, (Template){"#1 * 10^{#2}", .first = math_leaf(ctx, MATH_NUMBER, digits.chars),
-                                         math_number(ctx, strtod(exponent + 1, NULL))});
+                                      math_number(ctx, strtod(exponent + 1, NULL))});
 }
 
 const Math *math_quantity(Context *ctx, double number, const char *unit) {
@@ -250,7 +246,8 @@ const Math *math_prose(const Pen *pen, Template template) {
         const char *words = string_copy(pen->ctx, reader.cursor, length);
         if (length) math_add(pen->ctx, &parts, math_leaf(pen->ctx, MATH_WORDS, words));
         reader.cursor += length;
-        if (*reader.cursor) math_add(pen->ctx, &parts, take(&reader, "$") ? read_row(&reader, "$") : read_atom(&reader));
+        if (*reader.cursor)
+            math_add(pen->ctx, &parts, take(&reader, "$") ? read_row(&reader, "$") : read_atom(&reader));
     }
     return make(pen->ctx, MATH_PROSE, "", parts);
 }
@@ -260,7 +257,8 @@ static const Math *base_of(const Math *formula) {
 }
 
 static bool is_word(const Math *formula) {
-    return formula->kind == MATH_NAME || formula->kind == MATH_QUANTITY || (formula->kind == MATH_COMPARTMENT && formula->text[1]);
+    return formula->kind == MATH_NAME || formula->kind == MATH_QUANTITY ||
+           (formula->kind == MATH_COMPARTMENT && formula->text[1]);
 }
 
 bool math_needs_dot(MathList row, size_t place) {

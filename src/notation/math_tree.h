@@ -45,9 +45,9 @@ struct Math {
 // Which indices a model needs. A template's other indices, and the sums over them, are left out.
 typedef struct {
     Context *ctx;
-    bool strata;          // i, j and k
-    bool cells;           // c and e, which otherwise become i and j
-    bool statuses;        // u and v
+    bool strata;       // i, j and k
+    bool cells;        // c and e, which otherwise become i and j
+    bool statuses;     // u and v
     const Math *label; // for the letters that a template marks with ~; may be NULL
 } Pen;
 

@@ -9,8 +9,8 @@ static void describe_measure(Author *author, const NamedMeasure *measure) {
     add_entry(author, PART_OUTCOMES,
               PROSE(author, measure->title[0] ? "#1:" : "The measure #2:", words_of(author, measure->title),
                     label_of(author, measure->name)),
-              MATH(author, per ? "p^{#1} = {∑_i #2}/{∑_i #3}" : "p^{#1} = ∑_i #2", label_of(author, measure->name), count,
-                   per));
+              MATH(author, per ? "p^{#1} = {∑_i #2}/{∑_i #3}" : "p^{#1} = ∑_i #2", label_of(author, measure->name),
+                   count, per));
 }
 
 static const Math *weight_of(const Author *author, EconomicTerm discount) {
@@ -55,6 +55,7 @@ static void describe_economics(Author *author) {
 }
 
 void describe_outcomes(Author *author) {
-    for (size_t m = 0; m < author->model->measure_names.count; m++) describe_measure(author, &author->model->measures[m]);
+    for (size_t m = 0; m < author->model->measure_names.count; m++)
+        describe_measure(author, &author->model->measures[m]);
     if (author->model->economics.setting) describe_economics(author);
 }

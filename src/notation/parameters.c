@@ -40,7 +40,8 @@ static bool follows_varied(const Author *author, const Parameter *parameter) {
     const Model *model = author->model;
     for (size_t v = 0; v < author->varied.count; v++) {
         size_t varied = names_find(model->parameter_names, author->varied.of[v]);
-        if (varied != NONE && program_depends(author->ctx, model->program, parameter->own, model->parameters[varied].own))
+        if (varied != NONE &&
+            program_depends(author->ctx, model->program, parameter->own, model->parameters[varied].own))
             return true;
     }
     return false;
@@ -52,7 +53,8 @@ static const Math *note_on(const Author *author, const Parameter *parameter) {
     const Setting *root = author->model->scenario->root;
     const Setting *fitted = setting_get(setting_get(setting_get(root, "fit"), "vary"), setting->name);
     const char *prior = distribution_of(ctx, setting_get(fitted, "prior"));
-    const char *swept = distribution_of(ctx, setting_get(setting_get(setting_get(root, "sweep"), "vary"), setting->name));
+    const char *swept =
+        distribution_of(ctx, setting_get(setting_get(setting_get(root, "sweep"), "vary"), setting->name));
     const char *comment = comment_on(ctx, setting);
     Names parts = {0};
     if (comment) names_add(ctx, &parts, comment);
@@ -77,7 +79,7 @@ static void add_row(Author *author, const Math *symbol, double value, const Math
     bool plain = exact->hash == written->hash;
     double rounded = strtod(string_format(author->ctx, "%.6g", value), NULL);
     const Math *row[PARAMETER_COLUMNS] = {symbol, plain ? exact : number_of(author, rounded), plain ? NULL : written,
-                                             note};
+                                          note};
     memcpy(add_entry(author, PART_PARAMETERS, NULL, NULL)->row, row, sizeof row);
 }
 

@@ -39,7 +39,8 @@ static void define(const Type *type, const char *words, const Math *equation) {
 static const Math *sexes(const Author *author, const char *relation, const char *partner) {
     size_t sex = author->model->dimensions->sex;
     if (sex == NONE) return NULL;
-    return MATH(author, relation, level_of(author, sex, MATH(author, partner)), level_of(author, sex, MATH(author, "i")));
+    return MATH(author, relation, level_of(author, sex, MATH(author, partner)),
+                level_of(author, sex, MATH(author, "i")));
 }
 
 // What k must be to stand for a group, of the other sex or of i's own. NULL if every stratum does.
@@ -50,8 +51,8 @@ static const Math *groups_where(const Author *author, bool across) {
     for (size_t d = 0; d < dimensions->count; d++)
         if (author->model->clusters.unmixed & AXIS(d))
             math_add_signed(author->ctx, &conditions, ",",
-                                MATH(author, "#1 = #2", level_of(author, d, MATH(author, "k")),
-                                     label_of(author, dimensions->of[d].levels.of[0])));
+                            MATH(author, "#1 = #2", level_of(author, d, MATH(author, "k")),
+                                 label_of(author, dimensions->of[d].levels.of[0])));
     return math_row(author->ctx, conditions);
 }
 
@@ -88,8 +89,9 @@ static const Math *choose_nold(const Type *type) {
 
 static const Math *choose_preferred(const Type *type) {
     return MATH(type->author, "#1 * #2 + (1 - #1) * {(1 - #3) * ~P_j}/{∑_{#5} (1 - #4) * ~P_k}",
-                setting_value(type, "assortative", "i", ""), is_alike(type), setting_value(type, "assortative", "j", ""),
-                setting_value(type, "assortative", "k", ""), type->partners);
+                setting_value(type, "assortative", "i", ""), is_alike(type),
+                setting_value(type, "assortative", "j", ""), setting_value(type, "assortative", "k", ""),
+                type->partners);
 }
 
 static const Math *choose_affinity(const Type *type) {
@@ -143,7 +145,8 @@ static double rescaled_above(const Type *type, size_t d) {
     const Preference *preference = &type->mixing->preferences[d];
     size_t levels = model->dimensions->of[d].levels.count;
     bool printed = preference->matrix != NODE_BROKEN && preference->assortative == NODE_BROKEN &&
-                   !preference->offset_count && program_origin_of(model->program, preference->matrix)->op == OP_CONSTANT;
+                   !preference->offset_count &&
+                   program_origin_of(model->program, preference->matrix)->op == OP_CONSTANT;
     double least = printed ? 1 - ROUNDING_ALLOWANCE : 1;
     for (size_t s = 0; s < model->layout.strata; s++) {
         double sum = entry_at(instance, preference->assortative, s, 0);
@@ -172,9 +175,9 @@ static const Math *reserved_shares(const Type *type, size_t d) {
         for (size_t i = 0; i < setting_length(list); i++) {
             const char *name = string_format(ctx, "%s.%s", group->name, list->name);
             math_add_signed(ctx, &terms, "+",
-                                MATH(author, older ? "#1 * [#2 = #3 + #4]" : "#1 * [#2 = #3 - #4]",
-                                     value_of(author, setting_item(list, i), name, place), theirs, own,
-                                     number_of(author, (double)i + 1)));
+                            MATH(author, older ? "#1 * [#2 = #3 + #4]" : "#1 * [#2 = #3 - #4]",
+                                 value_of(author, setting_item(list, i), name, place), theirs, own,
+                                 number_of(author, (double)i + 1)));
         }
     }
     return math_row(ctx, terms);
@@ -210,7 +213,7 @@ static const Math *weighted_offers(const Type *type, Axes weighted, const char *
     for (size_t d = 0; d < author->model->dimensions->count; d++)
         if (weighted & AXIS(d))
             math_add_signed(author->ctx, &factors, "*",
-                                member_value(author, preference_of(type, d), "weights", place_at(author, "i", partner)));
+                            member_value(author, preference_of(type, d), "weights", place_at(author, "i", partner)));
     return MATH(author, "#1 * ~P_{#2}", math_row(author->ctx, factors), MATH(author, partner));
 }
 
@@ -221,8 +224,8 @@ static const Math *offers_like_j(const Type *type, Axes weighted, Axes matched) 
     for (size_t d = 0; d < author->model->dimensions->count; d++)
         if (matched & AXIS(d))
             math_add_signed(author->ctx, &factors, "*",
-                                MATH(author, "[#1 = #2]", level_of(author, d, MATH(author, "k")),
-                                     level_of(author, d, MATH(author, "j"))));
+                            MATH(author, "[#1 = #2]", level_of(author, d, MATH(author, "k")),
+                                 level_of(author, d, MATH(author, "j"))));
     return MATH(author, "∑_{#1} #2 * #3", type->partners, math_row(author->ctx, factors),
                 weighted_offers(type, weighted, "k"));
 }
@@ -235,8 +238,8 @@ static const Math *choose_in_turn(const Type *type, bool conditional) {
     for (size_t k = 0; k < type->mixing->order_count; k++) {
         size_t d = type->mixing->order[k];
         const Math *factor = MATH(author, "#1_{i,j}", in_dimension(type, "G", d));
-        const Math *chance = MATH(author, "#1/#2", offers_like_j(type, AXIS(d), before | AXIS(d)),
-                                     offers_like_j(type, AXIS(d), before));
+        const Math *chance =
+            MATH(author, "#1/#2", offers_like_j(type, AXIS(d), before | AXIS(d)), offers_like_j(type, AXIS(d), before));
         define(type,
                k             ? NULL
                : conditional ? "The chance of $j$'s level in each dimension, given those chosen before it:"
@@ -265,11 +268,11 @@ static const Math *choose_walker(const Type *type) {
         for (size_t d = 0; d < author->model->dimensions->count; d++)
             if (preferred & AXIS(d))
                 math_add_signed(author->ctx, &factors, "*",
-                                    decided & AXIS(d) ? MATH(author, "#1_{i,j}", in_dimension(type, "K", d))
-                                                      : MATH(author, "#1_i", in_dimension(type, "R", d)));
+                                decided & AXIS(d) ? MATH(author, "#1_{i,j}", in_dimension(type, "K", d))
+                                                  : MATH(author, "#1_i", in_dimension(type, "R", d)));
         math_add_signed(author->ctx, &terms, "+",
-                            MATH(author, "#1 * #2/#3", math_row(author->ctx, factors),
-                                 weighted_offers(type, ~decided, "j"), offers_like_j(type, ~decided, decided)));
+                        MATH(author, "#1 * #2/#3", math_row(author->ctx, factors), weighted_offers(type, ~decided, "j"),
+                             offers_like_j(type, ~decided, decided)));
     }
     return math_row(author->ctx, terms);
 }
@@ -342,8 +345,9 @@ static void describe_fitting(const Type *type, const Math *geometric, const Math
     Author *author = type->author;
     const Math *scale = NULL;
     if (type->mixing->across)
-        scale = MATH(author, weight ? "{{∑_{#1} ~P_k}/{∑_{k : #2} ~P_k}}^{1 - #3}" : "√{{∑_{#1} ~P_k}/{∑_{k : #2} ~P_k}}",
-                     type->partners, groups_where(author, false), weight);
+        scale =
+            MATH(author, weight ? "{{∑_{#1} ~P_k}/{∑_{k : #2} ~P_k}}^{1 - #3}" : "√{{∑_{#1} ~P_k}/{∑_{k : #2} ~P_k}}",
+                 type->partners, groups_where(author, false), weight);
     define(type, "Those that form. The factors $~f_i$ solve the last equation, which keeps the partner rates:",
            MATH(author, "~W_{i,j} = ~f_i * ~f_j * ~V_{i,j}"));
     define(type, NULL, MATH(author, "~V_{i,j} = #1", geometric));
@@ -366,14 +370,16 @@ static void describe_balancing(const Type *type) {
     if (method == BALANCE_IPF)
         describe_fitting(type, formed, weight);
     else
-        define(type, method == BALANCE_NONE ? "All of them form, with no balancing:" : "Those that form, once balanced:",
+        define(type,
+               method == BALANCE_NONE ? "All of them form, with no balancing:" : "Those that form, once balanced:",
                MATH(author, "~W_{i,j} = #1", formed));
 }
 
 static void describe_type(Type *type) {
     Author *author = type->author;
     if (!author->pen.strata) {
-        define(type, "A person's partners a year:", MATH(author, "~C = #1", setting_value(type, "partner_rate", "", "")));
+        define(type,
+               "A person's partners a year:", MATH(author, "~C = #1", setting_value(type, "partner_rate", "", "")));
         return;
     }
     describe_offers(type);
@@ -381,7 +387,10 @@ static void describe_type(Type *type) {
     describe_balancing(type);
     const Math *possible = sexes(author, type->mixing->across ? "[#1 ≠ #2]" : "[#1 = #2]", "j");
     define(type, "A person's partners a year from $j$:",
-           MATH(author, author->model->clusters.unmixed ? "~C_{i,j} = #1 * ~O_i/N_i * ~W_{i,j}/~P_i * ~O_j/~P_j" : "~C_{i,j} = #1 * ~W_{i,j}/N_i", possible));
+           MATH(author,
+                author->model->clusters.unmixed ? "~C_{i,j} = #1 * ~O_i/N_i * ~W_{i,j}/~P_i * ~O_j/~P_j"
+                                                : "~C_{i,j} = #1 * ~W_{i,j}/N_i",
+                possible));
 }
 
 void describe_mixing(Author *author) {

@@ -101,10 +101,10 @@ static void add_ageing(Author *author, const Math *compartment, MathList *terms)
     const Math *dosed = doses_on_the_way(author, NONE);
     if (author->model->layout.ages > 1)
         math_add_signed(ctx, terms, "+",
-                            MATH(author, dosed ? "#1 * ∑_u #3_{c,u,v} * #2_{c^-,u}/w_{c^-}" : "#1 * #2_{c^-,v}/w_{c^-}",
-                                 is_filled(author), compartment, dosed));
+                        MATH(author, dosed ? "#1 * ∑_u #3_{c,u,v} * #2_{c^-,u}/w_{c^-}" : "#1 * #2_{c^-,v}/w_{c^-}",
+                             is_filled(author), compartment, dosed));
     math_add_signed(ctx, terms, "-",
-                        MATH(author, author->model->population.open ? "#1_{c,v}/w_c" : "d_c * #1_{c,v}", compartment));
+                    MATH(author, author->model->population.open ? "#1_{c,v}/w_c" : "d_c * #1_{c,v}", compartment));
 }
 
 static void add_changes_of_level(Author *author, size_t d, const Math *compartment, MathList *terms) {
@@ -115,13 +115,13 @@ static void add_changes_of_level(Author *author, size_t d, const Math *compartme
     const Math *turnover = member_value(author, dimension, "turnover", place_at(author, "c", ""));
     if (turnover)
         math_add_signed(ctx, terms, "+",
-                            MATH(author, "#1 * (#4 * {∑_{#2} #3_{e,v}}/{∑_{#2} #5} - #3_{c,v})", turnover, others,
-                                 compartment, cell_size(author, "c"), cell_size(author, "e")));
+                        MATH(author, "#1 * (#4 * {∑_{#2} #3_{e,v}}/{∑_{#2} #5} - #3_{c,v})", turnover, others,
+                             compartment, cell_size(author, "c"), cell_size(author, "e")));
     const Math *inward = member_value(author, dimension, "moves", place_at(author, "e", "c"));
     if (inward)
         math_add_signed(ctx, terms, "+",
-                            MATH(author, "∑_{#1 : e ≠ c} (#2 * #4_{e,v} - #3 * #4_{c,v})", others, inward,
-                                 member_value(author, dimension, "moves", place_at(author, "c", "e")), compartment));
+                        MATH(author, "∑_{#1 : e ≠ c} (#2 * #4_{e,v} - #3 * #4_{c,v})", others, inward,
+                             member_value(author, dimension, "moves", place_at(author, "c", "e")), compartment));
 }
 
 void add_movement_terms(Author *author, const Math *compartment, MathList *terms) {

@@ -53,7 +53,8 @@ const Math *grid_cell(Context *ctx, const Grid *grid, size_t row, size_t column)
 }
 
 static void add_grid(Author *author, const Math *caption, const Grid *grid, const Math *note) {
-    add_entry(author, PART_TABLES, note ? PROSE(author, "#1 Note: #2", caption, note) : caption, NULL)->passage.grid = grid;
+    add_entry(author, PART_TABLES, note ? PROSE(author, "#1 Note: #2", caption, note) : caption, NULL)->passage.grid =
+        grid;
 }
 
 static double widest(MathList formulas, double least) {
@@ -80,10 +81,8 @@ void add_table(Author *author, const Math *symbol, Axes by, const double *number
     Context *ctx = author->ctx;
     const Dimensions *dimensions = author->model->dimensions;
     Grid *grid = NEW(ctx, Grid, 1);
-    *grid = (Grid){.rows = axes_size(dimensions, by),
-                   .names = NEW(ctx, MathList, AXIS_COUNT),
-                   .numbers = numbers,
-                   .cells = cells};
+    *grid = (Grid){
+        .rows = axes_size(dimensions, by), .names = NEW(ctx, MathList, AXIS_COUNT), .numbers = numbers, .cells = cells};
     for (size_t axis = 0; axis < AXIS_COUNT; axis++) {
         if (!(by & AXIS(axis))) continue;
         Names levels = axis_dimension(dimensions, axis)->levels;
@@ -91,7 +90,7 @@ void add_table(Author *author, const Math *symbol, Axes by, const double *number
             math_add(ctx, &grid->names[grid->naming], words_of(author, levels.of[l]));
         grid->naming++;
         math_add(ctx, &grid->headers,
-                     level_of(author, axis % MAX_DIMENSIONS, MATH(author, axis < MAX_DIMENSIONS ? "i" : "j")));
+                 level_of(author, axis % MAX_DIMENSIONS, MATH(author, axis < MAX_DIMENSIONS ? "i" : "j")));
     }
     math_add(ctx, &grid->headers, words_of(author, "value"));
     if (!fits_across(author, grid)) {
@@ -115,8 +114,9 @@ void add_series(Author *author, const Math *symbol, const Step *series, const Ma
     math_add(ctx, &grid->headers, words_of(author, "value"));
     add_grid(author,
              PROSE(author,
-                   series->linear ? "Values of #1, joined by straight lines, and constant outside these times."
-                                  : "Values of #1, each held until the next time. The first also holds before its time.",
+                   series->linear
+                       ? "Values of #1, joined by straight lines, and constant outside these times."
+                       : "Values of #1, each held until the next time. The first also holds before its time.",
                    symbol),
              grid, note);
 }

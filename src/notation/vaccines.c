@@ -66,8 +66,8 @@ static void describe_outcome(Author *author, size_t vaccine) {
                            ? "#1 = [v = #2] - [v = u]"
                            : "#1 = #3 * ([v = #2] - [v = u]) + (1 - #3) * [u = 0] * ([v = #4] - [v = 0])";
     add_entry(author, PART_VACCINES,
-              PROSE(author, "What a dose of #1, given in the status $u$, adds to the status $v$:",
-                    label_of(author, own->name)),
+              PROSE(author,
+                    "What a dose of #1, given in the status $u$, adds to the status $v$:", label_of(author, own->name)),
               MATH(author, form, outcome_of(author, vaccine), status_of(author, vaccine),
                    member_value(author, vaccine_setting(author, vaccine), "take", place_at(author, "c", "")),
                    number_of(author, (double)author->unprotected)));
@@ -140,21 +140,24 @@ static void describe_way(Author *author, size_t flow) {
     const Math *missed = NULL;
     MathList terms = {0};
     if (!symbol) return;
-    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count; dose++) {
+    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count;
+         dose++) {
         if (!goes_with(author, dose, flow)) continue;
         math_add_signed(author->ctx, &terms, "+",
-                            MATH(author, "#1 * #2 * #3", missed, reach_of(author, dose), outcome_of(author, dose->target)));
+                        MATH(author, "#1 * #2 * #3", missed, reach_of(author, dose), outcome_of(author, dose->target)));
         missed = MATH(author, "#1 * (1 - #2)", missed, reach_of(author, dose));
     }
     add_entry(author, PART_VACCINES,
-              flow == NONE ? PROSE(author, "Of those who enter or age into $c$ in the status $u$, this share arrive in $v$:")
-                           : PROSE(author, "Of those who take #1 in the status $u$, this share arrive in $v$:",
-                                   label_of(author, model->infections->flows[flow].name)),
+              flow == NONE
+                  ? PROSE(author, "Of those who enter or age into $c$ in the status $u$, this share arrive in $v$:")
+                  : PROSE(author, "Of those who take #1 in the status $u$, this share arrive in $v$:",
+                          label_of(author, model->infections->flows[flow].name)),
               MATH(author, "#1_{c,u,v} = [v = u] + #2", symbol, math_row(author->ctx, terms)));
 }
 
 static const Math *doses_given(const Author *author, const Intervention *dose, const Math *compartment) {
-    return MATH(author, "∑_u #1 * #2 * #3_{c,u}", reach_of(author, dose), outcome_of(author, dose->target), compartment);
+    return MATH(author, "∑_u #1 * #2 * #3_{c,u}", reach_of(author, dose), outcome_of(author, dose->target),
+                compartment);
 }
 
 void add_vaccine_terms(Author *author, const Math *compartment, MathList *terms) {
@@ -166,11 +169,10 @@ void add_vaccine_terms(Author *author, const Math *compartment, MathList *terms)
     }
     for (size_t v = 0; v < model->vaccine_names.count; v++)
         if (author->status_of[v] && !model_is_always(model, model->vaccines[v].waning, 0))
-            math_add_signed(
-                author->ctx, terms, "+",
-                MATH(author, "#1 * ([v = #2] - [v = #3]) * #4_{c,#3}",
-                     member_value(author, vaccine_setting(author, v), "waning", place_at(author, "c", "")),
-                     number_of(author, (double)author->unprotected), status_of(author, v), compartment));
+            math_add_signed(author->ctx, terms, "+",
+                            MATH(author, "#1 * ([v = #2] - [v = #3]) * #4_{c,#3}",
+                                 member_value(author, vaccine_setting(author, v), "waning", place_at(author, "c", "")),
+                                 number_of(author, (double)author->unprotected), status_of(author, v), compartment));
 }
 
 const Math *dose_jump(const Author *author, const Intervention *dose) {
@@ -183,11 +185,12 @@ static void introduce_statuses(Author *author) {
     for (size_t v = 0; v < author->model->vaccine_names.count; v++)
         if (author->status_of[v])
             math_add(author->ctx, &statuses,
-                         PROSE(author, "#1 for those protected by #2", status_of(author, v),
-                               label_of(author, author->model->vaccines[v].name)));
+                     PROSE(author, "#1 for those protected by #2", status_of(author, v),
+                           label_of(author, author->model->vaccines[v].name)));
     if (author->unprotected)
-        math_add(author->ctx, &statuses,
-                     PROSE(author, "#1 for the vaccinated but unprotected", number_of(author, (double)author->unprotected)));
+        math_add(
+            author->ctx, &statuses,
+            PROSE(author, "#1 for the vaccinated but unprotected", number_of(author, (double)author->unprotected)));
     add_entry(author, PART_VACCINES,
               PROSE(author, "$u$ and $v$ are vaccine statuses: #1. Everyone begins unvaccinated.",
                     math_in_words(author->ctx, statuses)),
@@ -203,7 +206,8 @@ void describe_vaccines(Author *author) {
         if (author->status_of[v]) describe_outcome(author, v);
     describe_way(author, NONE);
     for (size_t f = 0; f < model->infections->flow_count; f++) describe_way(author, f);
-    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count; dose++) {
+    for (const Intervention *dose = model->interventions; dose < model->interventions + model->intervention_count;
+         dose++) {
         if (!is_given(author, dose)) continue;
         describe_dose(author, dose);
         if (dose->kind == DOSE_ROUTINE && has_shifts(author))

@@ -153,7 +153,7 @@ static const Math *write_sum(Author *author, Step step, const char *name, Place 
     for (size_t d = 0; d < author->model->dimensions->count; d++)
         if (step.axes & AXIS(d))
             math_add_signed(author->ctx, &alike, ",",
-                                MATH(author, "#1 = #2", level_of(author, d, inner.own), level_of(author, d, place.own)));
+                            MATH(author, "#1 = #2", level_of(author, d, inner.own), level_of(author, d, place.own)));
     return MATH(author, alike.count ? "∑_{#1 : #2} #3" : "∑_{#1} #3", inner.own, math_row(author->ctx, alike),
                 write_step(author, summand_of(author, &step), name, inner));
 }
@@ -168,7 +168,7 @@ static const Math *write_terms(Author *author, Node node, const char *name, Plac
     if (node != NODE_ZERO) math_add(author->ctx, &terms, write_step(author, node, name, place));
     for (size_t i = spine.count; i--;)
         math_add_signed(author->ctx, &terms, steps[spine.of[i]].op == OP_ADD ? "+" : "-",
-                            write_step(author, steps[spine.of[i]].inputs[1], name, place));
+                        write_step(author, steps[spine.of[i]].inputs[1], name, place));
     return math_row(author->ctx, terms);
 }
 
@@ -184,8 +184,7 @@ static const Math *write_span(Author *author, const char *span) {
 
 static bool is_listed(const Step *step) { return step->op == OP_SERIES || step->by; }
 
-static void list_step(Author *author, Node node, const Math *symbol, const char *name, Place place,
-                      const Math *note) {
+static void list_step(Author *author, Node node, const Math *symbol, const char *name, Place place, const Math *note) {
     Step step = *compiler_step(&author->compiler, node);
     place.own = MATH(author, "i");
     place.partner = MATH(author, "j");
@@ -217,12 +216,10 @@ static const Math *write_listed(Author *author, Node node, const char *name, Pla
 
 static const Math *write_step(Author *author, Node node, const char *name, Place place) {
     static const char *const FORMS[] = {
-        [OP_MULTIPLY] = "#1 * #2",     [OP_DIVIDE] = "#1/#2",
-        [OP_POWER] = "#1^#2",          [OP_MIN] = "\\min(#1, #2)",
-        [OP_MAX] = "\\max(#1, #2)",    [OP_EXP] = "\\exp(#1)",
-        [OP_LOG] = "\\ln(#1)",         [OP_SQRT] = "√#1",
-        [OP_ABS] = "|#1|",             [OP_SIN] = "\\sin(#1)",
-        [OP_COS] = "\\cos(#1)",        [OP_LOGISTIC] = "1/{1 + \\exp(-#1)}"};
+        [OP_MULTIPLY] = "#1 * #2",  [OP_DIVIDE] = "#1/#2",      [OP_POWER] = "#1^#2",
+        [OP_MIN] = "\\min(#1, #2)", [OP_MAX] = "\\max(#1, #2)", [OP_EXP] = "\\exp(#1)",
+        [OP_LOG] = "\\ln(#1)",      [OP_SQRT] = "√#1",          [OP_ABS] = "|#1|",
+        [OP_SIN] = "\\sin(#1)",     [OP_COS] = "\\cos(#1)",     [OP_LOGISTIC] = "1/{1 + \\exp(-#1)}"};
     Step step = *compiler_step(&author->compiler, node);
     if (node == NODE_BROKEN || place.depth++ > DEEPEST) {
         refuse(author->ctx, NOWHERE, "'%s' is too long to write as an equation; give its parts names in 'parameters'",

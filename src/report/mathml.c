@@ -13,6 +13,10 @@ static void add_leaf(Text *out, const char *tag, const char *attributes, const c
     text_printf(out, "</%s>", tag);
 }
 
+static void add_sign(Text *out, const char *attributes, const Math *sign) {
+    add_leaf(out, "mo", attributes, math_is(sign, MATH_SIGN, "-") ? "−" : sign->text);
+}
+
 // The parts that are there, each as one element.
 static void add_element(Text *out, const char *tag, MathList parts) {
     text_printf(out, "<%s>", tag);
@@ -27,10 +31,8 @@ static void add_row(Text *out, MathList row, bool continues) {
     for (size_t i = 0; i < row.count; i++)
         if (math_is(row.of[i], MATH_SIGN, "*"))
             text_add(out, math_needs_dot(row, i) ? "<mo>⋅</mo>" : "<mo rspace=\".17em\">&#x2062;</mo>");
-        else if (math_is(row.of[i], MATH_SIGN, "-"))
-            add_leaf(out, "mo", continues && !i ? " form=\"infix\"" : "", "−");
         else if (continues && !i && row.of[i]->kind == MATH_SIGN)
-            add_leaf(out, "mo", " form=\"infix\"", row.of[i]->text);
+            add_sign(out, " form=\"infix\"", row.of[i]);
         else
             add_math(out, row.of[i]);
     text_add(out, "</mrow>");
@@ -47,7 +49,7 @@ static void add_math(Text *out, const Math *math) {
     const Math **parts = math->parts.of;
     switch (math->kind) {
     case MATH_LETTER: add_leaf(out, "mi", "", math->text); break;
-    case MATH_SIGN: add_leaf(out, "mo", "", math->text); break;
+    case MATH_SIGN: add_sign(out, "", math); break;
     case MATH_NUMBER: add_leaf(out, "mn", "", math->text); break;
     case MATH_FUNCTION: add_leaf(out, "mi", " mathvariant=\"normal\"", math->text); break;
     case MATH_WORDS:

@@ -1,4 +1,5 @@
-library_sources += embed.process('assets/report.css', 'assets/hover.js', 'assets/save.js', 'assets/controls.js')
+library_sources += embed.process('assets/report.css', 'assets/methods.css', 'assets/hover.js', 'assets/save.js',
+  'assets/controls.js')
 library_sources += files(
   'charts/axis.c',
   'charts/diagram.c',
@@ -9,6 +10,7 @@ library_sources += files(
   'charts/marks.c',
   'charts/money.c',
   'markup.c',
+  'mathml.c',
   'page.c',
   'pages/curves.c',
   'pages/draws.c',
@@ -17,6 +19,7 @@ library_sources += files(
   'pages/finding.c',
   'pages/fit.c',
   'pages/focus.c',
+  'pages/methods.c',
   'pages/mixing.c',
   'pages/posterior.c',
   'pages/run.c',

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-TOKEN = re.compile(r"\\text(?:rm|sf|it|)\{(?:\\.|\{[^{}]*\}|[^{}])*\}|\\mathrm\{d\}|\\[a-zA-Z]+|\\.|[\d.]+|[a-zA-Z]'*|\S")
+TOKEN = re.compile(r"\\text(?:rm|sf|it|)\{(?:\\.|\{[^{}]*\}|[^{}])*\}"
+                   r"|\\mathrm\{d\}|\\[a-zA-Z]+|\\.|[\d.]+|[a-zA-Z]'*|\S")
 LAYOUT = re.compile(r"\\\\\n  &\\quad\{\}|(?<!\\)&|\\left(?!arrow)|\\right")
 RELATIONS = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\in", r"\leftarrow")
 FUNCTIONS = (r"\min", r"\max", r"\exp", r"\ln", r"\sin", r"\cos")

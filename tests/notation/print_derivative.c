@@ -35,7 +35,8 @@ static void print_people(const System *system, const double *y) {
     for (size_t i = 0; i < system->size; i++) {
         size_t side = system->layers[i / system->cells / system->compartments].side;
         size_t c = i % system->cells;
-        double scale = system->scale[stratum_of_cell(system->layout, side, c)] * system->weight[side * system->cells + c];
+        double scale =
+            system->scale[stratum_of_cell(system->layout, side, c)] * system->weight[side * system->cells + c];
         printf("%s%.17g", i ? ", " : "", y[i] * scale);
     }
     printf("]");
@@ -94,7 +95,8 @@ static void print_outcomes(const Instance *instance, size_t infection) {
         const NamedMeasure *each = &model->measures[m];
         if (each->infection != infection) continue;
         printf("\"p %s\": %.17g, ", each->name,
-               total(instance, each->count) / (each->per == NODE_BROKEN ? 1 : fmax(total(instance, each->per), 1e-300)));
+               total(instance, each->count) /
+                   (each->per == NODE_BROKEN ? 1 : fmax(total(instance, each->per), 1e-300)));
     }
     for (size_t l = 0; l < model->economics.line_count; l++) {
         const EconomicLine *line = &model->economics.lines[l];

@@ -239,7 +239,7 @@ class Reader:
     def defined(self, key, indices, compartment=None):
         definition = self.chapter.definitions[key]
         assert len(indices) == len(definition.indices), key
-        indices = tuple(self.stratum(each) if index in "ij" else each for index, each in zip(definition.indices, indices))
+        indices = tuple(self.stratum(at) if index in "ij" else at for index, at in zip(definition.indices, indices))
         if (key, indices, compartment) not in self.known:
             if key[:2] == ("letter", "f"):
                 self.solve(key, definition)
@@ -253,7 +253,7 @@ class Reader:
         factors = {(key, (each,), None): 1 for each in self.strata}
         for _ in range(2000):
             self.known |= factors
-            factors = {at: math.sqrt(old * self.value(definition.value, {"i": at[1][0]})) for at, old in factors.items()}
+            factors = {at: math.sqrt(f * self.value(definition.value, {"i": at[1][0]})) for at, f in factors.items()}
             if all(math.isclose(new, self.known[at], rel_tol=1e-11) for at, new in factors.items()):
                 return
         raise AssertionError("the factors have no solution")

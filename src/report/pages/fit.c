@@ -1,5 +1,6 @@
 // The page of a fit: the estimates, observed against fitted, and the profiles.
 #include "inference/fit/fit.h"
+#include "report/pages/methods.h"
 #include "report/pages/targets.h"
 
 #include <math.h>
@@ -93,5 +94,6 @@ bool fit_page(Page *page, Store *store) {
     }
     text_add(&page->html, "</div>");
     section_end(page);
+    fit_add_methods(page, fit.arm, fit.parameters);
     return true;
 }

@@ -10,7 +10,8 @@ enum { MOST_GRID_ROWS = 200 };
 typedef struct {
     const Scenario *scenario;
     Names arms, varied;
-    size_t room; // in bytes
+    const char *varied_in; // an arm; "" is the baseline
+    size_t room;           // in bytes
     Text html;
 } Methods;
 
@@ -49,7 +50,11 @@ static bool write_methods(Context *ctx, void *argument) {
         arms[a] = names_require(ctx, NOWHERE, scenario->arm_names, methods->arms.of[a], "arm");
         if (arms[a] == NONE) return false;
     }
-    const Description *description = description_new(ctx, scenario, arms, methods->arms.count, methods->varied);
+    Variation variation = {methods->varied, 0};
+    if (methods->varied_in[0])
+        variation.arm = names_require(ctx, NOWHERE, scenario->arm_names, methods->varied_in, "arm");
+    if (variation.arm == NONE) return false;
+    const Description *description = description_new(ctx, scenario, arms, methods->arms.count, variation);
     if (!description) return false;
     methods->html = text_new(ctx);
     for (size_t a = 0; a < description->count; a++) {
@@ -63,12 +68,13 @@ static bool write_methods(Context *ctx, void *argument) {
     return true;
 }
 
-void page_add_methods(Page *page, Names arms, Names varied) {
+static void add_methods(Page *page, Names arms, Names varied, const char *varied_in) {
     if (!page->scenario) return;
-    Methods methods = {page->scenario, arms, varied,
+    Methods methods = {page->scenario, arms, varied, varied_in,
                        .room = page->html.length < PAGE_VIEW_BYTES ? PAGE_VIEW_BYTES - page->html.length : 0};
     Context *own = context_child(page->ctx);
-    text_printf(&page->html, "<details class=\"methods\"><summary>Equations and parameters</summary><style>\n%s</style>\n",
+    text_printf(&page->html,
+                "<details class=\"methods\"><summary>Equations and parameters</summary><style>\n%s</style>\n",
                 EMBEDDED_METHODS_CSS);
     if (context_catch(own, write_methods, &methods))
         text_add(&page->html, methods.html.chars);
@@ -76,4 +82,21 @@ void page_add_methods(Page *page, Names arms, Names varied) {
         page_say(page, "note", "They are left out: %s.", context_first_error(own));
     page_say(page, "note", "For a paper, stimix check SCENARIO --equations prints them in full as LaTeX.");
     text_add(&page->html, "</details>\n");
+}
+
+void run_add_methods(const Focus *focus) {
+    const Results *results = focus->results;
+    const DrawSet *draws = results->draws;
+    Names arms = {0};
+    for (size_t a = 0; a < focus->arms.count; a++)
+        names_add(focus->page->ctx, &arms, results->arms.of[focus->arms.of[a]]);
+    add_methods(focus->page, arms, draws ? draws->parameters : (Names){0}, draws ? draws->arm : "");
+}
+
+void fit_add_methods(Page *page, const char *arm, Names varied) {
+    if (page->scenario) add_methods(page, (Names){arm[0] ? &arm : page->scenario->arm_names.of, 1}, varied, arm);
+}
+
+void sweep_add_methods(Page *page, Names varied) {
+    if (page->scenario) add_methods(page, page->scenario->arm_names, varied, "");
 }

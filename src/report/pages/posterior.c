@@ -2,6 +2,7 @@
 #include "base/numbers.h"
 #include "inference/sample/sample.h"
 #include "report/charts/evidence.h"
+#include "report/pages/methods.h"
 #include "report/pages/targets.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -196,5 +197,6 @@ bool posterior_page(Page *page, Store *store) {
     section_end(page);
     add_pairs(page, &posterior);
     add_gallery(page, &posterior, "Traces", 94, add_trace);
+    fit_add_methods(page, posterior.arm, posterior.parameters);
     return true;
 }

@@ -1,5 +1,6 @@
 // The page of a run or an ensemble: the order of its sections, and its flow diagrams.
 #include "report/pages/focus.h"
+#include "report/pages/methods.h"
 
 #include <math.h>
 
@@ -87,5 +88,6 @@ bool run_page(Page *page, Store *store) {
     section_end(page);
     if (!run_add_mixing(&focus)) return false;
     if (results->draws) ensemble_add_draws(&focus);
+    run_add_methods(&focus);
     return true;
 }

@@ -1,6 +1,7 @@
 // The page of a sweep: each output's distribution, and the parameters that drive it.
 #include "inference/sweep/sweep.h"
 #include "base/numbers.h"
+#include "report/pages/methods.h"
 #include "report/pages/pages.h"
 
 #include <math.h>
@@ -150,5 +151,6 @@ bool sweep_page(Page *page, Store *store) {
         view_end(page);
     }
     section_end(page);
+    sweep_add_methods(page, draws.parameters);
     return true;
 }
