@@ -10,9 +10,9 @@ typedef struct Abreast Abreast;
 
 // One draw's request, with `start` as for trajectory_follow.
 typedef struct {
-    bool wanted;
     const double *start;
     Observer observer;
+    bool wanted;
     bool done; // otherwise something went wrong or was not covered, and trajectory_follow must say which
 } Passage;
 

@@ -94,7 +94,8 @@ INLINED void look_at_state(Rosenbrock *self, size_t halves) {
     reel_play(script->derivative, script->rows, self->draws);
     for (const Guard *guard = script->guards; guard != PAST(script->guards, script->guard_count); guard++) {
         const double *value = script->rows[guard->slot].of;
-        EACH_LANE self->failed.of[d] = (value[d] >= guard->least) & (value[d] <= guard->most) ? self->failed.of[d] : 1;
+        EACH_LANE self->failed.of[d] =
+            ((value[d] >= guard->least) & (value[d] <= guard->most)) ? self->failed.of[d] : 1;
     }
     EACH_LANE self->left.of[d] = self->failed.of[d] > 0 ? 0 : self->left.of[d];
 }
@@ -129,7 +130,7 @@ INLINED void take_step(Rosenbrock *self, size_t halves) {
     EACH_LANE {
         double left = self->left.of[d];
         double step = self->step.of[d] < self->longest.of[d] ? self->step.of[d] : self->longest.of[d];
-        years.of[d] = (left > 0) & (left < 1.05 * step) ? left : step;
+        years.of[d] = ((left > 0) & (left < 1.05 * step)) ? left : step;
         per_step.of[d] = 1 / years.of[d];
     }
     for (size_t i = 0; i < n; i++)
@@ -147,11 +148,11 @@ INLINED void take_step(Rosenbrock *self, size_t halves) {
         double factor = larger(0.88 / (root * sqrt(root)), 0.1);
         double next = years.of[d] * (factor < 6 ? factor : 6);
         // A step that was cut short to land says little about the next.
-        self->step.of[d] = !going                                     ? self->step.of[d]
-                           : good & (years.of[d] == self->left.of[d]) ? larger(next, self->step.of[d])
-                                                                      : next;
+        self->step.of[d] = !going                                       ? self->step.of[d]
+                           : (good & (years.of[d] == self->left.of[d])) ? larger(next, self->step.of[d])
+                                                                        : next;
         self->left.of[d] -= good ? years.of[d] : 0;
-        self->failed.of[d] = going & (next < 1e-14) ? 1 : self->failed.of[d];
+        self->failed.of[d] = (going & (next < 1e-14)) ? 1 : self->failed.of[d];
         taken.of[d] = good;
     }
     for (size_t i = 0; i < n; i++) {

@@ -52,7 +52,7 @@ static bool begin_row(Writer *writer, const Query *query, size_t arm, const Subj
     Table *table = &writer->table;
     size_t group = row % query->grouping.count;
     if (!query->grouping.occupied[group]) return false;
-    if (query->each) table_number(table, (double)draw_set_number(results->draws, results->draw));
+    if (query->each && results->draws) table_number(table, (double)draw_set_number(results->draws, results->draw));
     table_text(table, results->arms.of[arm]);
     if (writer->compares) table_text(table, results->arms.of[results->compare_to[arm]]);
     table_text(table, subject->infection);

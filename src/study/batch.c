@@ -51,9 +51,9 @@ Batch *batch_of(Context *ctx, Evaluator *const *members, size_t count) {
 }
 
 Batch *batch_new(Context *ctx, const Experiment *experiment) {
-    Evaluator *members[ABREAST];
+    Evaluator *members[ABREAST] = {evaluator_plain(ctx, experiment)};
     size_t count = batch_width(experiment);
-    for (size_t m = 0; m < count; m++) members[m] = evaluator_plain(ctx, experiment);
+    for (size_t m = 1; m < count; m++) members[m] = evaluator_plain(ctx, experiment);
     return batch_of(ctx, members, count);
 }
 
@@ -95,7 +95,7 @@ void batch_prepare(Context *ctx, Batch *batch, const double *values, size_t coun
             Case *own = &batch->members[m]->cases[c];
             bool ready = !own->needs_r0 || case_update_start(ctx, batch->members[m], own);
             if (!ready) context_clear_messages(ctx);
-            passages[m] = (Passage){ready && !own->has_course, own->state, case_observer(own), false};
+            passages[m] = (Passage){own->state, case_observer(own), .wanted = ready && !own->has_course};
         }
         if (!batch->cases[c].courses) continue;
         abreast_follow(ctx, batch->cases[c].courses, passages);

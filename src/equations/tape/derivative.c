@@ -146,7 +146,7 @@ static void enter_cell(const Ledger *ledger, size_t l, size_t k, size_t c) {
     size_t at = plane_start(system, l, k) + c;
     enter(ledger, at, SLOT_MINUS_ONE, given(ledger, layer->departure + c), state_at(ledger, at));
     Slot ageing = given(ledger, layer->ageing + c);
-    if (c < system->layout->others && ledger->scribe->moves[entry])
+    if (c / system->layout->others == 0 && ledger->scribe->moves[entry])
         ageing = tape_binary(ledger->tape, TAPE_DIVIDE,
                              scribe_value(ledger->scribe, entry, layer->side * system->layout->groups + c),
                              given(ledger, system->scale));

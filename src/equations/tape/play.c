@@ -16,12 +16,13 @@
 // The library's functions take one lane at a time, so they are spared the lanes that nobody uses.
 INLINED void play_rare(TapeCode code, const double *a, const double *b, double *restrict out, size_t width,
                        size_t draws) {
+    // NOLINTBEGIN(bugprone-branch-clone): the linter does not look inside the loops
     switch (code) {
-    case TAPE_DIVIDE: EACH(width, a[i] / ((a[i] == 0) & (b[i] == 0) ? 1 : b[i]));
+    case TAPE_DIVIDE: EACH(width, a[i] / (((a[i] == 0) & (b[i] == 0)) ? 1 : b[i]));
     case TAPE_INVERT: EACH(width, (a[i] == 0 ? 0 : 1) / (a[i] == 0 ? 1 : a[i]));
     case TAPE_KEEP: EACH(width, a[i] == 0 ? 0 : a[i] * b[i]);
     case TAPE_LESS: EACH(width, a[i] < b[i] ? 1 : 0);
-    case TAPE_MIN: EACH(width, (a[i] < b[i]) | (a[i] != a[i]) ? a[i] : b[i]);
+    case TAPE_MIN: EACH(width, ((a[i] < b[i]) | (a[i] != a[i])) ? a[i] : b[i]);
     case TAPE_SQRT: EACH(width, sqrt(a[i]));
     case TAPE_POWER: EACH(draws, pow(a[i], b[i]));
     case TAPE_EXP: EACH(draws, exp(a[i]));
@@ -29,6 +30,7 @@ INLINED void play_rare(TapeCode code, const double *a, const double *b, double *
     case TAPE_SIN: EACH(draws, sin(a[i]));
     default: EACH(draws, cos(a[i]));
     }
+    // NOLINTEND(bugprone-branch-clone)
 }
 
 #define ROW_AT(bytes) ((Row *)((char *)rows + (bytes)))

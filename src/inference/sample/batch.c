@@ -124,7 +124,7 @@ static bool evaluate_batch(Context *ctx, void *shared, void *prepared, size_t ba
     Worker *worker = prepared;
     size_t size = job->sampler->batch;
     size_t width = batch_width(&worker->fit->experiment);
-    size_t indices[BATCH];
+    size_t indices[BATCH] = {0};
     for (size_t i = batch * size; i < (batch + 1) * size && i < job->points.count; i++) {
         double *point = point_at(job->points, i);
         double *values = worker->values + worker->count * job->sampler->dimensions;

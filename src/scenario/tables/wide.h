@@ -15,6 +15,6 @@ typedef struct {
 
 // The table with a column for each axis, and one called 'value'. One that cannot be read so comes back as it is.
 // NULL on error.
-const Csv *table_in_long_form(Context *ctx, const Csv *csv, const Dimensions *dimensions, TableUse use);
+const Csv *table_in_long_form(Context *ctx, const Csv *written, const Dimensions *dimensions, TableUse use);
 
 #endif
