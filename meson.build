@@ -14,14 +14,14 @@ add_project_arguments('-D_GNU_SOURCE', '-fopenmp-simd', '-ffp-contract=fast', '-
 hdf5 = dependency('hdf5-serial', 'hdf5', version: ['>=1.10.7', '!=1.12.0'], include_type: 'system')
 system_libraries = [dependency('nlopt'), dependency('threads'), cc.find_library('m'), cc.find_library('dl', required: false)]
 libraries = [
-  cc.find_library('sundials_cvode'), cc.find_library('sundials_arkode'),
+  cc.find_library('sundials_cvode'),
   cc.find_library('sundials_core', required: false),
   dependency('libconfig'), cc.find_library('csv'), dependency('gsl'),
 ] + system_libraries
 # Loading shared libraries takes as long as a small run, and Debian's HDF5 pulls in thirty more for S3. So the programs
 # take them from their archives, if all of those exist.
 archives = []
-foreach name : ['hdf5_serial', 'z', 'sz', 'aec', 'sundials_cvode', 'sundials_arkode', 'config', 'csv', 'gsl', 'gslcblas']
+foreach name : ['hdf5_serial', 'z', 'sz', 'aec', 'sundials_cvode', 'config', 'csv', 'gsl', 'gslcblas']
   archives += cc.find_library(name, static: true, required: false)
 endforeach
 linked_in = get_option('static_hdf5')

@@ -18,6 +18,20 @@ VECTORISED double dot_product(const double *a, const double *b, size_t count) {
     return sum;
 }
 
+VECTORISED double weighted_dot_product(const double *a, const double *b, const double *weights, size_t count) {
+    Lanes sums[4] = {{0}};
+    size_t i = 0;
+    for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)
+        for (size_t k = 0; k < 4; k++) {
+            Lanes weight = LANES_OF(weights + i + k * LANES);
+            sums[k] += (LANES_OF(a + i + k * LANES) * weight) * (LANES_OF(b + i + k * LANES) * weight);
+        }
+    Lanes lanes = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    double sum = LANES_SUM(lanes);
+    for (; i < count; i++) sum += (a[i] * weights[i]) * (b[i] * weights[i]);
+    return sum;
+}
+
 VECTORISED void add_scaled(double *to, double factor, const double *from, size_t count) {
 #pragma omp simd
     for (size_t i = 0; i < count; i++) to[i] += factor * from[i];
@@ -74,6 +88,7 @@ INLINED void combine(double *to, const double *factors, const double *const *vec
         vector[k] = vectors[k];
     }
     size_t i = 0;
+#pragma GCC unroll 4
     for (; i + LANES <= count; i += LANES) {
         Lanes sum = factor[0] * LANES_OF(vector[0] + i);
         for (size_t k = 1; k < terms; k++) sum += factor[k] * LANES_OF(vector[k] + i);

@@ -1,37 +1,32 @@
-// CVODE's BDF method, for stiff systems. Its Newton steps use GMRES with the per-cell blocks as the preconditioner, so
-// no Jacobian is formed.
+// CVODE's BDF method, for stiff systems. No Jacobian is formed: corrector.h solves each step.
 #include "base/numbers.h"
-#include "integrate/blocks.h"
+#include "integrate/corrector.h"
 #include "integrate/quadrature.h"
 #include "integrate/stepper.h"
 #include "integrate/sundials.h"
 
 #include <cvode/cvode.h>
 #include <math.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
 
 // How far below rtol each step's error is held, so that the sum of them meets the stated accuracy.
 static const double CAUTION = 0.3;
-// How far one entry's error may exceed the typical one, in a step and in a linear solution.
+// How far one entry's error may exceed the typical one.
 static const double WORST_TO_TYPICAL = 3;
-static const double LINEAR_WORST_TO_TYPICAL = 10;
 // How many times the last step the next may be, while the counters' error is watched.
 static const double MOST_GROWTH = 3;
 // Shorter steps than this are not taken back for the counters' sake.
 static const double SHORTEST_RETRY = 1e-9;
-enum { KRYLOV_VECTORS = 12, LONG_STRETCH = 600 };
+enum { CVODE_VECTORS = 20, LONG_STRETCH = 600 };
 
 typedef struct {
     Stretch *stretch;
     void *memory;
     N_Vector fractions;
-    N_Vector weights; // room for the errors' weights, where the Jacobian is differenced
-    double time;      // that the steps have reached
-    double longest;   // that the counters allow the next step to be
-    size_t steps;     // in this stretch
+    double time;    // that the steps have reached
+    double longest; // that the counters allow the next step to be
+    size_t steps;   // in this stretch
     Quadrature counters;
-    Blocks *blocks;
-    double gamma; // that the blocks were factored with
+    SUNNonlinearSolver corrector;
 } Bdf;
 
 static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
@@ -42,50 +37,6 @@ static int derivative(double time, N_Vector y, N_Vector dy, void *user) {
 
 static int weigh(N_Vector y, N_Vector weights, void *user) {
     stretch_error_weights(((Bdf *)user)->stretch, CAUTION, vector_numbers(y), vector_numbers(weights));
-    return 0;
-}
-
-// CVODE calls the next three just after `derivative` at the same state, so the forces are those of that state.
-static int jacobian_times(N_Vector v, N_Vector out, UNUSED double time, N_Vector y, UNUSED N_Vector dy, void *user,
-                          UNUSED N_Vector scratch) {
-    system_jacobian_times(((Bdf *)user)->stretch->system, vector_numbers(y), vector_numbers(v), vector_numbers(out));
-    return 0;
-}
-
-// The nudge is as large as the tolerance. The matrix is held: Newton's method needs no more than a likeness.
-static int difference_times(N_Vector v, N_Vector out, UNUSED double time, N_Vector y, N_Vector dy, void *user,
-                            N_Vector nudged) {
-    const Bdf *self = user;
-    System *system = self->stretch->system;
-    if (CVodeGetErrWeights(self->memory, self->weights)) return -1;
-    double size = larger(N_VWrmsNorm(v, self->weights), 1e-300);
-    N_VLinearSum(1, y, 1 / size, v, nudged);
-    system->holds_mixing = true;
-    bool ok = system_derivative(system, vector_numbers(nudged), vector_numbers(out), NULL);
-    system->holds_mixing = false;
-    N_VLinearSum(1, out, -1, dy, out);
-    N_VScale(size, out, out);
-    return ok ? 0 : -1;
-}
-
-static int factor(UNUSED double time, UNUSED N_Vector y, UNUSED N_Vector dy, UNUSED sunbooleantype reusable,
-                  sunbooleantype *fresh, double gamma, void *user) {
-    Bdf *self = user;
-    const System *system = self->stretch->system;
-    size_t cells = system->layout->sides * system->cells;
-    // The cells can be taken apart only while a step is short beside ageing and turnover.
-    double exchange = (system->open ? 0 : largest_size(system->redrawing, cells)) + system_fastest_ageing(system);
-    blocks_factor(self->blocks, 1 / gamma, !system->cohort && gamma * exchange > 1);
-    self->gamma = gamma;
-    *fresh = SUNTRUE;
-    return 0;
-}
-
-static int precondition(UNUSED double time, UNUSED N_Vector y, UNUSED N_Vector dy, N_Vector residual, N_Vector z,
-                        UNUSED double gamma, UNUSED double tolerance, UNUSED int side, void *user) {
-    const Bdf *self = user;
-    N_VScale(1 / self->gamma, residual, z);
-    blocks_solve(self->blocks, vector_numbers(z));
     return 0;
 }
 
@@ -100,28 +51,20 @@ static int keep_people(UNUSED double time, N_Vector y, N_Vector correction, UNUS
 }
 
 static void free_memory(void *memory) { CVodeFree(&memory); }
-static void free_solver(void *solver) { SUNLinSolFree(solver); }
 
 static void *create(Context *ctx, Stretch *stretch) {
     SUNContext sundials = sundials_new(ctx);
     Bdf *self = NEW(ctx, Bdf, 1);
     *self = (Bdf){.stretch = stretch,
                   .fractions = vector_new(ctx, sundials, stretch->system->size, WORST_TO_TYPICAL),
-                  .blocks = blocks_new(ctx, stretch->system)};
+                  .corrector = corrector_new(ctx, sundials, stretch)};
     if (stretch->counts) self->counters = quadrature_new(ctx, stretch->system->counter_size);
-    bool exact = !stretch->system->live && !stretch->system->detours;
-    if (!exact) self->weights = vector_new(ctx, sundials, stretch->system->size, WORST_TO_TYPICAL);
-    // SPGMR does not survive a failed allocation of its vectors, so room for them is tried first.
-    context_try_room(ctx, (KRYLOV_VECTORS + 20) * (stretch->system->size + 32) * sizeof(double));
-    SUNLinearSolver gmres =
-        context_own(ctx, SUNLinSol_SPGMR(self->fractions, SUN_PREC_LEFT, KRYLOV_VECTORS, sundials), free_solver);
+    // CVODE does not survive every failed allocation of its vectors, so room for them is tried first.
+    context_try_room(ctx, CVODE_VECTORS * (stretch->system->size + 32) * sizeof(double));
     void *memory = self->memory = context_own(ctx, CVodeCreate(CV_BDF, sundials), free_memory);
     if (SILENCE_CVODE(memory) || CVodeInit(memory, derivative, 0, self->fractions) || CVodeSetUserData(memory, self) ||
-        CVodeWFtolerances(memory, weigh) || CVodeSetLinearSolver(memory, gmres, NULL) ||
-        CVodeSetJacTimes(memory, NULL, exact ? jacobian_times : difference_times) ||
-        CVodeSetPreconditioner(memory, factor, precondition) || CVodeSetMaxErrTestFails(memory, MOST_RETRIES) ||
-        CVodeSetMaxConvFails(memory, 30) ||
-        CVodeSetLSNormFactor(memory, fmin(LINEAR_WORST_TO_TYPICAL, sqrt((double)stretch->system->size))))
+        CVodeWFtolerances(memory, weigh) || CVodeSetNonlinearSolver(memory, self->corrector) ||
+        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30))
         context_exhausted(ctx);
     if (stretch->counts && !stretch->system->layout->age_edges && !stretch->system->open &&
         (CVodeSetProjFn(memory, keep_people) || CVodeSetProjErrEst(memory, SUNFALSE)))
@@ -151,6 +94,7 @@ static bool count(const Bdf *self, double *rates, bool afresh) {
 // From `fractions` at `time`. CVODE's own first step would depend on how far it was asked to go.
 static bool start_stepping(Bdf *self, const double *totals, double longest) {
     const Stretch *stretch = self->stretch;
+    corrector_restart(self->corrector);
     self->longest = fmin(1e-4 / larger(stretch->fastest, 1), watches_counters(stretch) ? 1e-3 * longest : longest);
     return (!stretch->counts || count(self, quadrature_restart(&self->counters, self->time, totals), true)) &&
            !CVodeReInit(self->memory, self->time, self->fractions) && !CVodeSetInitStep(self->memory, self->longest);
@@ -163,6 +107,13 @@ static bool restart(void *memory, const double *state, double longest) {
     self->time = 0;
     self->steps = 0;
     return start_stepping(self, state + size, longest);
+}
+
+// Whether the time that CVODE returned is that of its state, and no later than it was allowed. Some releases of
+// SUNDIALS have given the state at another time than they were asked for.
+static bool step_is_honest(double returned, double own, double limit) {
+    double rounding = 1e-12 * limit;
+    return returned <= limit + rounding && fabs(returned - own) <= rounding;
 }
 
 static bool step_fractions(Bdf *self, double limit) {
@@ -190,6 +141,7 @@ static bool step_watching_counters(Bdf *self, double limit) {
         if (error <= 1 || taken < SHORTEST_RETRY) {
             self->longest = taken * fmin(larger(growth, 0.5), MOST_GROWTH);
             quadrature_take_step(&self->counters);
+            quadrature_settle(&self->counters);
             return true;
         }
         self->time = before;
@@ -224,4 +176,4 @@ static bool state_at(void *memory, double time, double *state) {
     return true;
 }
 
-const Stepper STEPPER_BDF = {"bdf", "CVODE, BDF with GMRES", create, restart, step, state_at};
+const Stepper STEPPER_BDF = {"bdf", "CVODE's BDF", create, restart, step, state_at};

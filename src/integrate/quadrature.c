@@ -12,6 +12,7 @@ Quadrature quadrature_new(Context *ctx, size_t length) {
 
 double *quadrature_restart(Quadrature *quadrature, double time, const double *totals) {
     if (totals != quadrature->totals) copy_numbers(quadrature->totals, totals, quadrature->length);
+    zero_numbers(quadrature->owed, QUADRATURE_POINTS);
     quadrature->points = 1;
     quadrature->times[0] = time;
     return quadrature->rates[0];
@@ -20,11 +21,15 @@ double *quadrature_restart(Quadrature *quadrature, double time, const double *to
 double *quadrature_next(Quadrature *quadrature, double time, size_t most_points) {
     quadrature->points = quadrature->points < most_points ? quadrature->points + 1 : most_points;
     double *oldest = quadrature->rates[QUADRATURE_POINTS - 1];
+    double owed = quadrature->owed[QUADRATURE_POINTS - 1];
+    if (owed != 0) add_scaled(quadrature->totals, owed, oldest, quadrature->length);
     for (size_t k = QUADRATURE_POINTS - 1; k; k--) {
+        quadrature->owed[k] = quadrature->owed[k - 1];
         quadrature->rates[k] = quadrature->rates[k - 1];
         quadrature->times[k] = quadrature->times[k - 1];
     }
     quadrature->times[0] = time;
+    quadrature->owed[0] = 0;
     return quadrature->rates[0] = oldest;
 }
 
@@ -42,14 +47,6 @@ static void find_factors(const double *times, size_t points, double from, double
         }
         factors[k] = (to - from) * (terms[0] + terms[1] + terms[2]);
     }
-}
-
-static void add_integral(const Quadrature *quadrature, double from, double to, double *out) {
-    double factors[QUADRATURE_POINTS + 1] = {1};
-    const double *vectors[QUADRATURE_POINTS + 1] = {quadrature->totals};
-    for (size_t k = 0; k < quadrature->points; k++) vectors[k + 1] = quadrature->rates[k];
-    find_factors(quadrature->times, quadrature->points, from, to, factors + 1);
-    linear_combination(out, factors, vectors, quadrature->points + 1, quadrature->length);
 }
 
 // The estimate is of a lower order than the result, and holds the state's own error, so it is allowed many times rtol.
@@ -82,9 +79,27 @@ VECTORISED double quadrature_error(const Quadrature *quadrature, double rtol, do
 }
 
 void quadrature_take_step(Quadrature *quadrature) {
-    add_integral(quadrature, quadrature->times[1], quadrature->times[0], quadrature->totals);
+    double factors[QUADRATURE_POINTS];
+    find_factors(quadrature->times, quadrature->points, quadrature->times[1], quadrature->times[0], factors);
+    for (size_t k = 0; k < quadrature->points; k++) quadrature->owed[k] += factors[k];
+}
+
+void quadrature_settle(Quadrature *quadrature) {
+    quadrature_at(quadrature, quadrature->times[0], quadrature->totals);
+    zero_numbers(quadrature->owed, QUADRATURE_POINTS);
 }
 
 void quadrature_at(const Quadrature *quadrature, double time, double *totals) {
-    add_integral(quadrature, quadrature->times[0], time, totals);
+    double beyond[QUADRATURE_POINTS] = {0};
+    double factors[QUADRATURE_POINTS + 1] = {1};
+    const double *vectors[QUADRATURE_POINTS + 1] = {quadrature->totals};
+    size_t terms = 1;
+    if (time != quadrature->times[0])
+        find_factors(quadrature->times, quadrature->points, quadrature->times[0], time, beyond);
+    for (size_t k = 0; k < QUADRATURE_POINTS; k++) {
+        factors[terms] = quadrature->owed[k] + beyond[k];
+        vectors[terms] = quadrature->rates[k];
+        terms += factors[terms] != 0;
+    }
+    linear_combination(totals, factors, vectors, terms, quadrature->length);
 }

@@ -37,13 +37,6 @@ typedef struct {
 
 extern const Stepper STEPPER_BDF, STEPPER_EXPLICIT;
 
-// Whether the time that a solver returned is that of its state, and no later than it was allowed. Some releases of
-// SUNDIALS have given the state at another time than they were asked for.
-static inline bool step_is_honest(double returned, double own, double limit) {
-    double rounding = 1e-12 * limit;
-    return returned <= limit + rounding && returned - own <= rounding && own - returned <= rounding;
-}
-
 // Brings the rates to a time of the stretch.
 bool stretch_set_time(Stretch *stretch, double time);
 // Call this with the state at which a stretch begins.
@@ -51,5 +44,8 @@ void stretch_note_start(const Stretch *stretch, const double *y);
 // 1 / (rtol |y| + atol) for the fractions, with `rtol` scaled by the method's `caution`.
 void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights);
 void error_weights(double rtol, double atol, const double *y, double *weights, size_t count);
+// The usual root mean square, but a large error in a few cells cannot hide among thousands: one entry may be only
+// `worst_to_typical` times its tolerance.
+double error_norm(const double *errors, const double *weights, size_t count, double worst_to_typical);
 
 #endif

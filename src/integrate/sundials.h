@@ -1,4 +1,4 @@
-// What differs between SUNDIALS 6 and 7, and the vector that both integrators use.
+// What differs between SUNDIALS 6 and 7, and the vector that CVODE uses.
 #ifndef STIMIX_INTEGRATE_SUNDIALS_H
 #define STIMIX_INTEGRATE_SUNDIALS_H
 
@@ -12,12 +12,10 @@
 #define NO_COMMUNICATOR SUN_COMM_NULL
 #define SILENCE_CONTEXT(sundials) SUNContext_ClearErrHandlers(sundials)
 #define SILENCE_CVODE(memory) 0
-#define SILENCE_ERKSTEP(memory) 0
 #else
 #define NO_COMMUNICATOR NULL
 #define SILENCE_CONTEXT(sundials) (void)(sundials)
 #define SILENCE_CVODE(memory) CVodeSetErrFile(memory, NULL)
-#define SILENCE_ERKSTEP(memory) ERKStepSetErrFile(memory, NULL)
 #endif
 
 // Both belong to `ctx`.

@@ -28,6 +28,13 @@ VECTORISED void error_weights(double rtol, double atol, const double *y, double 
     for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol);
 }
 
+double error_norm(const double *errors, const double *weights, size_t count, double worst_to_typical) {
+    double sum = 0;
+    double worst = 0;
+    weighted_squares(errors, weights, count, &sum, &worst);
+    return sqrt(larger(worst / (worst_to_typical * worst_to_typical), sum / (double)count));
+}
+
 VECTORISED static void weights_by_cell(double rtol, const double *atol, const double *y, double *weights,
                                        size_t count) {
 #pragma omp simd

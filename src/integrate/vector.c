@@ -1,5 +1,6 @@
 // An N_Vector whose loops vectorise. Debian's own serial vector takes most of an integration's time.
 #include "base/numbers.h"
+#include "integrate/stepper.h"
 #include "integrate/sundials.h"
 
 #include <math.h>
@@ -75,37 +76,18 @@ static double minimum(N_Vector x) {
     return least;
 }
 
-static double dot(N_Vector x, N_Vector y) {
-    return dot_product(vector_numbers(x), vector_numbers(y), vector_length(x));
-}
 static double max_norm(N_Vector x) { return largest_size(vector_numbers(x), vector_length(x)); }
 
-// The usual root mean square, but a large error in a few cells cannot hide among thousands.
-static double error_norm(N_Vector x, N_Vector weights) {
-    double sum = 0;
-    double worst = 0;
-    double allowed = ((VectorContent *)x->content)->worst_to_typical;
-    weighted_squares(vector_numbers(x), vector_numbers(weights), vector_length(x), &sum, &worst);
-    return sqrt(larger(worst / (allowed * allowed), sum / (double)vector_length(x)));
+static double norm(N_Vector x, N_Vector weights) {
+    return error_norm(vector_numbers(x), vector_numbers(weights), vector_length(x),
+                      ((VectorContent *)x->content)->worst_to_typical);
 }
 
-// Butcher tables are full of zeros, which are skipped.
 static int combine(int count, double *factors, N_Vector *vectors, N_Vector z) {
-    double kept[MOST_TERMS];
     const double *numbers[MOST_TERMS];
-    size_t terms = 0;
-    for (int k = 0; k < count; k++) {
-        if (factors[k] == 0) continue;
-        if (terms == MOST_TERMS) {
-            linear_combination(vector_numbers(z), kept, numbers, terms, vector_length(z));
-            kept[0] = 1;
-            numbers[0] = vector_numbers(z);
-            terms = 1;
-        }
-        kept[terms] = factors[k];
-        numbers[terms++] = vector_numbers(vectors[k]);
-    }
-    linear_combination(vector_numbers(z), kept, numbers, terms, vector_length(z));
+    if (count > MOST_TERMS) return -1;
+    for (int k = 0; k < count; k++) numbers[k] = vector_numbers(vectors[k]);
+    linear_combination(vector_numbers(z), factors, numbers, (size_t)count, vector_length(z));
     return 0;
 }
 
@@ -128,9 +110,8 @@ static const struct _generic_N_Vector_Ops OPERATIONS = {
     .nvabs = absolute,
     .nvinv = invert,
     .nvaddconst = add_constant,
-    .nvdotprod = dot,
     .nvmaxnorm = max_norm,
-    .nvwrmsnorm = error_norm,
+    .nvwrmsnorm = norm,
     .nvmin = minimum,
     .nvlinearcombination = combine,
     .nvspace = space_of,

@@ -9,7 +9,7 @@ def test_each_stage_includes_only_earlier_ones():
     stages = re.findall(
         r"'(\w+)'", re.search(r"foreach stage : \[(.*?)\]", (ROOT / "src/meson.build").read_text(), re.S)[1]
     )
-    homes = {"libconfig": "scenario", "sundials": "integrate", "cvode": "integrate", "arkode": "integrate",
+    homes = {"libconfig": "scenario", "sundials": "integrate", "cvode": "integrate",
              "hdf5": "results"}
     assert sorted(stages) == sorted(path.name for path in (ROOT / "src").iterdir() if path.is_dir())
     for path in (ROOT / "src").glob("*/**/*.[ch]"):

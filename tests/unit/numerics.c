@@ -1,5 +1,6 @@
 // Vector loops, Krylov methods and quadrature, against sums and spectra known in closed form.
 #include "base/numbers.h"
+#include "integrate/pairs.h"
 #include "integrate/quadrature.h"
 #include "steady/perron.h"
 #include "unit.h"
@@ -75,12 +76,45 @@ static void quadrature_is_exact_for_its_order_on_uneven_steps(void **state) {
     }
     double inside = 0;
     quadrature_at(&quadrature, 7, &inside);
+    quadrature_settle(&quadrature);
     assert_close(quadrature.totals[0] - inside, pow(8.1, 6) - pow(7, 6), 1e-7);
+}
+
+// One step of y' = -2 t y^2 from t = 1, whose solution is 1 / (1 + t^2). Gives the misses at its end and halfway, and
+// the pair's own estimate.
+static void try_pair(const Pair *pair, double step, double misses[3]) {
+    double slopes[MOST_STAGES] = {0};
+    double y = 0;
+    double halfway = 0.5;
+    for (size_t stage = 0; stage < pair->stages; stage++) {
+        y = 0.5 + step * dot_product(pair->a[stage], slopes, stage);
+        slopes[stage] = -2 * (1 + pair->c[stage] * step) * y * y;
+        assert_close(sum_of(pair->a[stage], stage) + 1, pair->c[stage] + 1, 1e-13);
+        for (size_t power = 0; pair->curve && power < CURVE_DEGREE; power++)
+            halfway += step * slopes[stage] * pair->curve[stage][power] * pow(0.5, (double)power + 1);
+    }
+    misses[0] = y - 1 / (1 + pow(1 + step, 2));
+    misses[1] = halfway - 1 / (1 + pow(1 + step / 2, 2));
+    misses[2] = step * dot_product(pair->error, slopes, pair->stages);
+}
+
+static void each_pair_has_its_order(UNUSED void **state) {
+    const Pair *pairs[] = {&PAIR_TSITOURAS, &PAIR_FEHLBERG};
+    for (size_t p = 0; p < COUNT_OF(pairs); p++) {
+        double step = pairs[p]->curve ? 0.02 : 0.12;
+        double coarse[3];
+        double fine[3];
+        try_pair(pairs[p], step, coarse);
+        try_pair(pairs[p], step / 2, fine);
+        assert_true(log2(fabs(coarse[0] / fine[0])) > pairs[p]->order + 0.5);
+        assert_true(!pairs[p]->curve || log2(fabs(coarse[1] / fine[1])) > CURVE_DEGREE + 0.5);
+        assert_true(log2(fabs(coarse[2] / fine[2])) > pairs[p]->order - 0.5);
+    }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {UNIT(vector_loops_at_every_length), UNIT(the_perron_root_of_any_band),
-                                       UNIT(gmres_solves_the_discrete_poisson_equation),
+                                       UNIT(gmres_solves_the_discrete_poisson_equation), UNIT(each_pair_has_its_order),
                                        UNIT(quadrature_is_exact_for_its_order_on_uneven_steps)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
