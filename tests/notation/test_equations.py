@@ -27,6 +27,8 @@ def compare_beginning(reader, infection):
     # An open population's N is now that of the arbitrary state.
     for compartment, share in [] if is_open else reader.chapter.initial:
         name = compartment[1][1][1] if compartment[1][0] == "total" else compartment[1][1]
+        if compartment[1][2] not in (None, infection["name"]):
+            continue
         for (stratum, exact), (_, size) in zip(infection["initial"][name], infection["sizes"]):
             assert not size or reader.value(share, {"i": reader.strata[stratum]}) == pytest.approx(exact, rel=1e-10)
 
@@ -149,7 +151,7 @@ def test_an_expression_keeps_its_meaning(rate):
 
 
 def test_arms_that_build_on_each_other_with_several_infections():
-    second = {"compartments": ["S", "E", "I"], "infected": ["E", "I"], "flows": {
+    second = {"compartments": ["S", "E", "I"], "infected": ["E", "I"], "initial": {"E": 0.1}, "flows": {
         "infection": {"from": "S", "to": "E", "source": "I", "transmission": 0.3},
         "onset": {"from": "E", "to": "I", "rate": "2 + I / N"}, "recovery": {"from": "I", "to": "S", "rate": "gamma"}}}
     faster = {"parameter": "gamma", "multiply": 2, "coverage": 0.5, "start": 1, "ramp": 4}
