@@ -5,6 +5,7 @@
 #include "model/instance.h"
 #include "notation/description.h"
 #include "scenario/compiler.h"
+#include "scenario/titles.h"
 
 // The sections, in the order that they are read.
 typedef enum {

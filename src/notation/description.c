@@ -225,8 +225,9 @@ static void add_parts(const Author *author, const bool *shown, Chapter *chapter)
 static const char *heading_of(const Author *author) {
     const Arm *arm = author->model->arm;
     if (author->model->scenario->arm_names.count == 1) return NULL;
-    bool titled = arm->title[0] && strcmp(arm->title, arm->name) != 0;
-    return string_format(author->ctx, "Arm %s%s%s", arm->name, titled ? ": " : "", titled ? arm->title : "");
+    const char *title =
+        strcmp(arm->title, arm->name) != 0 ? arm->title : title_given(author->model->scenario, arm->name);
+    return string_format(author->ctx, "Arm %s%s%s", arm->name, title[0] ? ": " : "", title);
 }
 
 static Chapter chapter_of(const Author *authors, size_t place) {

@@ -1,5 +1,6 @@
 // A description as a LaTeX document. It needs only amsmath, geometry and longtable.
 #include "notation/description.h"
+#include "scenario/titles.h"
 
 #include <string.h>
 
@@ -229,7 +230,7 @@ void description_write_latex(Text *out, const Description *description) {
                   "\\setlength{\\parindent}{0pt}\n\\setlength{\\parskip}{1ex}\n"
                   "\\renewcommand{\\arraystretch}{1.25}\n\\begin{document}\n");
     add_heading(out, "section*", scenario->title[0] ? scenario->title : "Equations and parameters");
-    add_text(out, setting_text(scenario->root, "description", ""));
+    add_text(out, scenario_description(out->ctx, scenario));
     text_add(out, "\n");
     for (size_t a = 0; a < description->count; a++) add_chapter(out, &description->chapters[a]);
     text_add(out, "\n\\end{document}\n");

@@ -57,6 +57,8 @@ static const Math *note_on(const Author *author, const Parameter *parameter) {
         distribution_of(ctx, setting_get(setting_get(setting_get(root, "sweep"), "vary"), setting->name));
     const char *comment = comment_on(ctx, setting);
     Names parts = {0};
+    const char *title = title_given(author->model->scenario, setting->name);
+    if (title[0]) names_add(ctx, &parts, string_format(ctx, "%s.", capitalised(ctx, title)));
     if (comment) names_add(ctx, &parts, comment);
     if (names_find(author->varied, setting->name) != NONE)
         names_add(ctx, &parts, "These results vary it, and do not hold it at this value.");

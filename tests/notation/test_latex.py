@@ -21,6 +21,9 @@ def parameter_row(document, symbol):
 @pytest.mark.parametrize("settings", [
     {"title": AWKWARD},
     {"description": AWKWARD},
+    {"description": ["A list.", AWKWARD]},
+    {"titles": {"gamma": AWKWARD}},
+    {"titles": {"other": AWKWARD}, "arms": {"other": {}}},
     {"arms": {"other": {"title": AWKWARD}}},
     {"measures": {"ill": {"count": "I", "title": AWKWARD}}},
     {"economics": {"discount": 0, "currency": AWKWARD, "costs": {"care": "I"}}},
