@@ -11,6 +11,8 @@ from harness import BUILD, ROOT, stimix, write
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # What a page takes for granted.
 BEFORE = {ROOT / "README.md": "stimix run scenarios/london_faster_care.cfg --report\n"}
+# Pages whose commands give no warning.
+QUIET = "recipes", "tutorial", "model", "mixing", "equations", "hpv", "london", "vaccine_price"
 pytestmark = pytest.mark.plain_build
 
 
@@ -48,7 +50,7 @@ def test_a_pages_commands_run_and_print_what_it_shows(page):
         if name:
             write(name, text)
     script = BEFORE.get(page, "") + "".join(text for kind, _, text in blocks(page) if kind == "sh")
-    printed = shell(script, quiet=page.name == "recipes.md" or page.parent.name == "gallery")
+    printed = shell(script, quiet=page.stem in QUIET or page.parent.name == "gallery")
     for kind, _, text in blocks(page):
         assert kind != "text" or text in printed
 
