@@ -35,7 +35,7 @@ static const double RAREST = 1e-100;
 // A period's value is a difference of totals, so a counter is judged beside a small part of its total.
 static const double PART_OF_TOTAL = 0.05;
 
-#define EACH_LANE _Pragma("omp simd") for (size_t d = 0; d < halves * HALF_ABREAST; d++)
+#define EACH_LANE _Pragma("omp simd") for (size_t d = 0; d < parts * LANES; d++)
 
 Rosenbrock rosenbrock_new(Context *ctx, Script *script, size_t draws) {
     const System *system = script->lanes[0].system;
@@ -59,38 +59,38 @@ Rosenbrock rosenbrock_new(Context *ctx, Script *script, size_t draws) {
     return self;
 }
 
-// `stage` and `halves` are constants where these are inlined.
-INLINED void take_stage(const Rosenbrock *self, size_t stage, const Row *per_step, size_t halves) {
+// `stage` and `parts` are constants where these are inlined.
+INLINED void take_stage(const Rosenbrock *self, size_t stage, const Row *per_step, size_t parts) {
     const Script *script = self->script;
     size_t n = script->unknowns;
     for (size_t i = 0; stage && i < n; i++)
-        for (size_t h = 0; h < halves; h++) {
-            Half at = stage > LAST_COMBINED
-                          ? HALF_OF(script->at + i, h) + HALF_OF(self->stages + i * STAGES + stage - 1, h)
-                          : HALF_OF(self->state + i, h);
+        for (size_t p = 0; p < parts; p++) {
+            Lanes at = stage > LAST_COMBINED
+                           ? PART_OF(script->at + i, p) + PART_OF(self->stages + i * STAGES + stage - 1, p)
+                           : PART_OF(self->state + i, p);
             for (size_t j = 0; stage <= LAST_COMBINED && j < stage; j++)
-                at += A[stage][j] * HALF_OF(self->stages + i * STAGES + j, h);
-            HALF_OF(script->at + i, h) = at;
+                at += A[stage][j] * PART_OF(self->stages + i * STAGES + j, p);
+            PART_OF(script->at + i, p) = at;
         }
     if (stage) reel_play(script->derivative, script->rows, self->draws);
     for (size_t i = 0; i < n; i++)
-        for (size_t h = 0; h < halves; h++) {
-            Half sum = {0};
-            for (size_t j = 0; j < stage; j++) sum += C[stage][j] * HALF_OF(self->stages + i * STAGES + j, h);
-            HALF_OF(script->right_side + i, h) =
-                sum * HALF_OF(per_step, h) + HALF_OF(script->rows + script->rates[i], h);
+        for (size_t p = 0; p < parts; p++) {
+            Lanes sum = {0};
+            for (size_t j = 0; j < stage; j++) sum += C[stage][j] * PART_OF(self->stages + i * STAGES + j, p);
+            PART_OF(script->right_side + i, p) =
+                sum * PART_OF(per_step, p) + PART_OF(script->rows + script->rates[i], p);
         }
     reel_play(script->solve, script->rows, self->draws);
     for (size_t i = 0; i < n; i++)
-        for (size_t h = 0; h < halves; h++)
-            HALF_OF(self->stages + i * STAGES + stage, h) = HALF_OF(script->rows + script->solution[i], h);
+        for (size_t p = 0; p < parts; p++)
+            PART_OF(self->stages + i * STAGES + stage, p) = PART_OF(script->rows + script->solution[i], p);
 }
 
 // The derivative at the state, and the guards' verdict on it.
-INLINED void look_at_state(Rosenbrock *self, size_t halves) {
+INLINED void look_at_state(Rosenbrock *self, size_t parts) {
     const Script *script = self->script;
     for (size_t i = 0; i < script->unknowns; i++)
-        for (size_t h = 0; h < halves; h++) HALF_OF(script->at + i, h) = HALF_OF(self->state + i, h);
+        for (size_t p = 0; p < parts; p++) PART_OF(script->at + i, p) = PART_OF(self->state + i, p);
     reel_play(script->derivative, script->rows, self->draws);
     for (const Guard *guard = script->guards; guard != PAST(script->guards, script->guard_count); guard++) {
         const double *value = script->rows[guard->slot].of;
@@ -101,7 +101,7 @@ INLINED void look_at_state(Rosenbrock *self, size_t halves) {
 }
 
 // The largest error over what is allowed. What is not a number counts as far too large.
-INLINED Row find_error(const Rosenbrock *self, size_t halves) {
+INLINED Row find_error(const Rosenbrock *self, size_t parts) {
     const Script *script = self->script;
     double first_atol = script->lanes[0].system->instance->model->solver.atol;
     Row worst = {{0}};
@@ -122,7 +122,7 @@ INLINED Row find_error(const Rosenbrock *self, size_t halves) {
     return worst;
 }
 
-INLINED void take_step(Rosenbrock *self, size_t halves) {
+INLINED void take_step(Rosenbrock *self, size_t parts) {
     const Script *script = self->script;
     size_t n = script->unknowns;
     Row years;
@@ -134,11 +134,11 @@ INLINED void take_step(Rosenbrock *self, size_t halves) {
         per_step.of[d] = 1 / years.of[d];
     }
     for (size_t i = 0; i < n; i++)
-        for (size_t h = 0; h < halves; h++) HALF_OF(script->shift + i, h) = HALF_OF(&per_step, h) * (1 / GAMMA);
+        for (size_t p = 0; p < parts; p++) PART_OF(script->shift + i, p) = PART_OF(&per_step, p) * (1 / GAMMA);
     reel_play(script->factor, script->rows, self->draws);
 #pragma GCC unroll 8
-    for (size_t stage = 0; stage < STAGES; stage++) take_stage(self, stage, &per_step, halves);
-    Row error = find_error(self, halves);
+    for (size_t stage = 0; stage < STAGES; stage++) take_stage(self, stage, &per_step, parts);
+    Row error = find_error(self, parts);
     Row taken;
     EACH_LANE {
         bool going = self->left.of[d] > 0;
@@ -163,19 +163,19 @@ INLINED void take_step(Rosenbrock *self, size_t halves) {
     }
 }
 
-INLINED void advance(Rosenbrock *self, size_t halves) {
+INLINED void advance(Rosenbrock *self, size_t parts) {
     for (int steps = 0;; steps++) {
-        look_at_state(self, halves);
+        look_at_state(self, parts);
         if (largest_size(self->left.of, self->draws) == 0) return;
         for (size_t d = 0; steps == MOST_STEPS && d < self->draws; d++)
             if (self->left.of[d] > 0) self->failed.of[d] = 1;
-        take_step(self, halves);
+        take_step(self, parts);
     }
 }
 
-WIDELY_VECTORISED void rosenbrock_advance(Rosenbrock *self) {
-    if (self->draws > HALF_ABREAST)
-        advance(self, 2);
+VECTORISED void rosenbrock_advance(Rosenbrock *self) {
+    if (self->draws > ABREAST / 2)
+        advance(self, PARTS);
     else
-        advance(self, 1);
+        advance(self, PARTS / 2);
 }

@@ -105,7 +105,7 @@ INLINED void iterate(const Nearby *nearby, Row *going, Row *falls, size_t width)
     }
 }
 
-WIDELY_VECTORISED static void settle(const Nearby *nearby, Row *going, Row *falls) {
+VECTORISED static void settle(const Nearby *nearby, Row *going, Row *falls) {
     for (int iteration = 0; iteration < NEARBY_ITERATIONS && largest_size(going->of, ABREAST) > 0; iteration++)
         if (nearby->draws == 1)
             iterate(nearby, going, falls, 1);

@@ -35,26 +35,23 @@ INLINED void play_rare(TapeCode code, const double *a, const double *b, double *
 
 #define ROW_AT(bytes) ((Row *)((char *)rows + (bytes)))
 
-// `halves` is a constant where this is inlined.
-INLINED void play(Reel reel, Row *rows, size_t halves, size_t draws) {
+// `parts` is a constant where this is inlined.
+INLINED void play(Reel reel, Row *rows, size_t parts, size_t draws) {
     for (const uint32_t *word = reel.words, *end = word + reel.length; word != end;) {
         Row *out = ROW_AT(word[0]);
         const uint32_t *pair = word + 3;
         if (__builtin_expect(!word[2], 0)) {
-            play_rare((TapeCode)word[1], ROW_AT(pair[0])->of, ROW_AT(pair[1])->of, out->of, halves * HALF_ABREAST,
-                      draws);
+            play_rare((TapeCode)word[1], ROW_AT(pair[0])->of, ROW_AT(pair[1])->of, out->of, parts * LANES, draws);
             word = pair + 2;
             continue;
         }
-        Half first = HALF_OF(ROW_AT(word[1]), 0);
-        Half second = HALF_OF(ROW_AT(word[1]), halves - 1);
+        Lanes sums[PARTS];
+        for (size_t p = 0; p < parts; p++) sums[p] = PART_OF(ROW_AT(word[1]), p);
         word = pair + 2 * (size_t)word[2];
-        do {
-            first += HALF_OF(ROW_AT(pair[0]), 0) * HALF_OF(ROW_AT(pair[1]), 0);
-            if (halves == 2) second += HALF_OF(ROW_AT(pair[0]), 1) * HALF_OF(ROW_AT(pair[1]), 1);
-        } while ((pair += 2) != word);
-        HALF_OF(out, 0) = first;
-        if (halves == 2) HALF_OF(out, 1) = second;
+        do
+            for (size_t p = 0; p < parts; p++) sums[p] += PART_OF(ROW_AT(pair[0]), p) * PART_OF(ROW_AT(pair[1]), p);
+        while ((pair += 2) != word);
+        for (size_t p = 0; p < parts; p++) PART_OF(out, p) = sums[p];
     }
 }
 
@@ -77,13 +74,13 @@ INLINED void play_one(Reel reel, Row *rows) {
     }
 }
 
-WIDELY_VECTORISED void reel_play(Reel reel, Row *rows, size_t draws) {
+VECTORISED void reel_play(Reel reel, Row *rows, size_t draws) {
     if (draws == 1)
         play_one(reel, rows);
-    else if (draws > HALF_ABREAST)
-        play(reel, rows, 2, draws);
+    else if (draws > ABREAST / 2)
+        play(reel, rows, PARTS, draws);
     else
-        play(reel, rows, 1, draws);
+        play(reel, rows, PARTS / 2, draws);
 }
 
 // By slot of one track.

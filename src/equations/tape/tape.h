@@ -6,22 +6,18 @@
 #define STIMIX_EQUATIONS_TAPE_TAPE_H
 
 #include "base/context.h"
+#include "base/numbers.h"
 
 #include <stdint.h>
 
 // How many draws go side by side. Each has its own lane of every slot.
-enum { ABREAST = 16, HALF_ABREAST = ABREAST / 2 };
+enum { ABREAST = 16, PARTS = ABREAST / LANES };
 typedef struct {
     double of[ABREAST];
 } Row;
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define WIDELY_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
-#define WIDELY_VECTORISED
-#endif
-typedef double Half __attribute__((vector_size(HALF_ABREAST * sizeof(double)), aligned(sizeof(double))));
-#define HALF_OF(row, half) (((Half *)(row)->of)[half])
+// A row is worked on in parts of four lanes. A wider type would be kept in memory where the processor has none so wide.
+#define PART_OF(row, part) (((Lanes *)(row)->of)[part])
 
 // A place for one number of every draw.
 typedef uint32_t Slot;
