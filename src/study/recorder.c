@@ -4,8 +4,8 @@
 #include "base/parallel.h"
 #include "results/accounts.h"
 
-// For each row that is not kept: small enough to be reused from the cache, and large enough for few writes.
-enum { WINDOW_BYTES = 16 << 10 };
+// For each row that is not kept: large enough for few writes, each of which has a fixed cost.
+enum { WINDOW_BYTES = 128 << 10 };
 
 // One item of one measure, or one line of the economics, as [time][stratum].
 typedef struct {
@@ -93,7 +93,10 @@ static void record(void *user, size_t time, const Snapshot *snapshot) {
         measure_take(row->measure, snapshot, row->item, recorder->scratch, row->numbers + slot * strata);
         if (!row->array || (!last && slot + 1 < row->window)) continue;
         double began = seconds_now();
-        store_fill(file->store, *row->array, row->first + (time - slot) * strata, row->numbers, (slot + 1) * strata);
+        // A new file reads as zeros, as do the doses of an arm that gives none.
+        if (largest_size(row->numbers, (slot + 1) * strata) != 0)
+            store_fill(file->store, *row->array, row->first + (time - slot) * strata, row->numbers,
+                       (slot + 1) * strata);
         if (last && row + 1 == recorder->rows + recorder->row_count) store_hurry(file->store);
         recorder->write_seconds += seconds_now() - began;
     }
