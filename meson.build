@@ -45,11 +45,14 @@ core = static_library('stimix_core', library_sources, include_directories: heade
   gnu_symbol_visibility: 'hidden', pic: true)
 core_dependency = declare_dependency(link_with: core, include_directories: headers,
   dependencies: program_libraries)
+# A wheel holds the Python package and the program, and nothing else.
+for_system = not get_option('wheel')
 # The script also hides what the compiler exports by itself: the choosers of vectorised loops.
-libstimix = shared_library('stimix', link_whole: core, dependencies: [hdf5, libraries],
-  version: meson.project_version(), soversion: '1',
-  link_args: '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map',
-  link_depends: 'src/api/exports.map', install: true)
+export_script = meson.project_source_root() / 'src/api/exports.map'
+library_linking = {'link_whole': core, 'dependencies': [hdf5, libraries], 'link_depends': export_script,
+  'link_args': '-Wl,--version-script=' + export_script}
+libstimix = shared_library('stimix', kwargs: library_linking, version: meson.project_version(), soversion: '1',
+  install: for_system)
 
 commands = static_library('stimix_commands', command_sources, dependencies: core_dependency)
 stimix = executable('stimix', 'src/cli/main.c', link_with: commands, dependencies: core_dependency, install: true)
@@ -62,6 +65,11 @@ if mpi.found()
   if get_option('tests').enabled()
     shared_module('synchronous_sends', 'tests/inference/synchronous_sends.c', dependencies: mpi)
   endif
+endif
+
+subdir('bindings')
+if not for_system
+  subdir_done()
 endif
 
 # What is installed beside the programs and the library.
