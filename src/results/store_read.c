@@ -66,6 +66,8 @@ Store *store_open(Context *ctx, const char *path) {
     H5Pset_file_locking(access, false, true);
     H5Pset_fclose_degree(access, H5F_CLOSE_STRONG);
     store->file = H5Fopen(held ? read_from_memory(store, access, held) : path, H5F_ACC_RDONLY, access);
+    // HDF5 refuses a file that the host has open with other settings, unless it is through another driver.
+    if (store->file < 0 && !held && H5Pset_fapl_stdio(access) >= 0) store->file = H5Fopen(path, H5F_ACC_RDONLY, access);
     if (store->file < 0) {
         refuse_file(store, "is truncated or damaged; copy it again, or run the scenario again");
         return NULL;
