@@ -3,6 +3,7 @@
     python3 examples/library.py scenarios/london_faster_care.cfg build/libstimix.so
 
 Where stimix is installed, leave out the library's path.
+For real work use the Python package, which gives data frames: see docs/python.md.
 """
 
 import ctypes

@@ -15,11 +15,13 @@ build_packages=(
 # shellcheck disable=SC2034  # the tools that source this file read these lists
 {
     mpi_packages=(libopenmpi-dev:mpicc openmpi-bin:mpirun)
+    wheel_packages=(python3:python3 python3-pip:pip.py python3-mesonpy:mesonpy.py)
     test_packages=(
-        "${mpi_packages[@]}" libcmocka-dev:cmocka.pc python3:python3 python3-pytest:pytest.py
+        "${mpi_packages[@]}" "${wheel_packages[@]}" libcmocka-dev:cmocka.pc python3-pytest:pytest.py
         python3-pytest-xdist:xdist.py python3-numpy:numpy.py python3-scipy:scipy.py python3-h5py:h5py.py
         python3-xarray:xarray.py python3-netcdf4:netCDF4.py r-base-core:Rscript r-cran-ncdf4:ncdf4.R
-        r-cran-posterior:posterior.R
+        r-cran-posterior:posterior.R python3-pandas:pandas.py python3-matplotlib:matplotlib.py python3-emcee:emcee.py
+        ccache:ccache
         chromium:chromium chromium-driver:chromedriver python3-selenium:selenium.py fonts-dejavu-core:fc-list
         git:git binutils:nm dpkg-dev:dpkg-shlibdeps man-db:man strace:strace locales:localedef time:/usr/bin/time
     )

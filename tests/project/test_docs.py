@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from harness import BUILD, ROOT, stimix, write
+from harness import BUILD, ROOT, page_blocks, stimix, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # What a page takes for granted.
@@ -14,10 +14,6 @@ BEFORE = {ROOT / "README.md": "stimix run scenarios/london_faster_care.cfg --rep
 # Pages whose commands give no warning.
 QUIET = "recipes", "tutorial", "model", "mixing", "equations", "hpv", "london", "vaccine_price"
 pytestmark = pytest.mark.plain_build
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```$", page.read_text(), re.M | re.S)
 
 
 def shell(script, quiet=False, **environment):
@@ -46,12 +42,12 @@ def shell(script, quiet=False, **environment):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```sh" in page.read_text()], ids=lambda page: page.name)
 def test_a_pages_commands_run_and_print_what_it_shows(page):
-    for _, name, text in blocks(page):
+    for _, name, text in page_blocks(page):
         if name:
             write(name, text)
-    script = BEFORE.get(page, "") + "".join(text for kind, _, text in blocks(page) if kind == "sh")
+    script = BEFORE.get(page, "") + "".join(text for kind, _, text in page_blocks(page) if kind == "sh")
     printed = shell(script, quiet=page.stem in QUIET or page.parent.name == "gallery")
-    for kind, _, text in blocks(page):
+    for kind, _, text in page_blocks(page):
         assert kind != "text" or text in printed
 
 
@@ -63,7 +59,7 @@ def test_links_lead_somewhere_and_fragments_hold_only_real_settings(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
         ]
-    for kind, name, text in blocks(page):
+    for kind, name, text in page_blocks(page):
         if kind == "cfg" and not name:
             messages = subprocess.run(
                 [BUILD / "stimix", "check", write("part.cfg", text)], capture_output=True, text=True
@@ -72,7 +68,8 @@ def test_links_lead_somewhere_and_fragments_hold_only_real_settings(page):
 
 
 def test_the_slurm_script_as_each_task_would_run_it():
-    write("shard.sh", next(text for _, name, text in blocks(ROOT / "docs" / "uncertainty.md") if name == "shard.sh"))
+    blocks = page_blocks(ROOT / "docs" / "uncertainty.md")
+    write("shard.sh", next(text for _, name, text in blocks if name == "shard.sh"))
     printed = shell(
         "for i in 1 2; do SLURM_ARRAY_TASK_ID=$i bash shard.sh; done; stimix merge shard_*.h5 -o sweep.h5",
         SLURM_ARRAY_TASK_COUNT="2",

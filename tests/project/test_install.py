@@ -1,9 +1,9 @@
-"""The ways to get stimix: tools/run in a clone, meson install, and the Debian package. All in temporary folders."""
+"""The ways to get stimix: tools/run in a clone, meson install, the packages and pip. All in temporary folders."""
 
-import fcntl
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -13,26 +13,9 @@ from harness import ROOT, assert_accurate, load, stimix, write
 
 pytestmark = pytest.mark.plain_build
 
-# Without optimisation the two builds take half the time.
+# Without optimisation the builds take half the time. Meson finds ccache, so they also share their objects.
 QUICK = {**os.environ, "CFLAGS": "-O0", "DEBFULLNAME": "Test build", "DEBEMAIL": "test@localhost"}
 SHIPPED = "scenarios/london_faster_care.cfg"
-
-
-@pytest.fixture(scope="module")
-def once(tmp_path_factory):
-    """Makes a folder once, however many processes share these tests."""
-    base = tmp_path_factory.getbasetemp()
-    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-
-    def make(name, fill):
-        with open(base / f"{name}.lock", "a+") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            if not os.fstat(lock.fileno()).st_size:
-                fill(base / name)
-                lock.write("done")
-        return base / name
-
-    return make
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +85,7 @@ def test_the_package_is_well_formed_and_needs_no_mpi(unpacked, clone):
     assert not re.search("mpi|-dev|stimix", control["Depends"])
     assert not re.search(r"libmpi|not found", execute("ldd", unpacked / "usr/bin/stimix").stdout)
     execute("md5sum", "--check", "DEBIAN/md5sums", cwd=unpacked)
-    [package] = (clone / "dist").iterdir()
+    [package] = (clone / "dist").glob("*.deb")
     for line in execute("dpkg-deb", "--contents", package).stdout.splitlines():
         assert re.match(r"([-d]rwxr-xr-x|-rw-r--r--|lrwxrwxrwx) root/root ", line)
 
@@ -126,6 +109,26 @@ def test_the_examples_build_against_the_installed_files_through_pkg_config(unpac
     execute("cc", examples / "library.c", *ask("--cflags", "--libs"), "-o", "library")
     for command in (["./library"], ["python3", examples / "library.py"]):
         assert "R0 at 2 months: 1.04234\n" in execute(*command, examples.parent / SHIPPED, env=env).stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_installs_the_python_package_with_the_library_and_the_command(unpacked, clone, source):
+    [wheel] = (clone / "dist").glob("*.whl")
+    wanted = wheel if source == "wheel" else f"git+{clone.with_name('origin.git').as_uri()}"
+    execute(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", "an env")
+    python = Path("an env/bin/python").absolute()
+    execute(python, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--no-index", wanted, env=QUICK)
+    execute("an env/bin/stimix", "run", ROOT / SHIPPED)
+    assert_london_ran()
+    execute(python, "-c", f"""if True:
+        import importlib.metadata, pathlib, stimix
+        assert stimix.load("{ROOT / SHIPPED}").run().table().equals(stimix.open("london_faster_care.h5").table())
+        fit = stimix.load("{ROOT}/scenarios/published/cadosch_mg/fit_denmark.cfg").fit()
+        assert round(fit.estimates()["tau"], 4) == 0.1292
+        assert stimix.__version__ == importlib.metadata.version("stimix")
+        assert pathlib.Path(stimix.__file__).with_name("py.typed").exists()
+        assert all("an env" in line for line in open("/proc/self/maps") if "libstimix" in line)""")
+    assert not list(Path("an env").rglob("*.h"))
 
 
 def flags_by_command():

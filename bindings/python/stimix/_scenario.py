@@ -76,7 +76,7 @@ class Scenario:
         def work(handle: ScenarioHandle) -> list[str]:
             labels, count = POINTER(c_char_p)(), c_size_t()
             handle.call(library.stimix_labels, encode(axis, "'axis'"), byref(labels), byref(count))
-            return [decode(labels[index]) for index in range(count.value)]  # type: ignore[arg-type]
+            return [decode(labels[index]) for index in range(count.value)]
 
         return self._use(work)
 
@@ -122,15 +122,24 @@ class Scenario:
     def _table(self, command: bytes, *operands: bytes, **flags: Any) -> DataFrame:
         scenario = self._changed_by(flags)
         words = string_array([*operands, *words_of(flags)])
-        return scenario._use(lambda handle: handle.table(library.stimix_command, command, words, None, after=[None]))
+
+        def work(handle: ScenarioHandle) -> DataFrame:
+            return handle.table(library.stimix_command, command, words, None, after=[None])
+
+        return scenario._use(work)
 
     def _results(self, command: bytes, files: Mapping[bytes, bytes], flags: dict[str, Any]) -> Results:
         scenario = self._changed_by(flags)
         words = string_array(words_of(flags))
         made = ResultsHandle()
+
+        def work(handle: ScenarioHandle) -> None:
+            handle.call(library.stimix_command, command, words, file_array(files), None, byref(made.pointer))
+            # A handle keeps the memory of its last call, and a run's may be large.
+            handle.call(library.stimix_set_threads, handle.threads)
+
         try:
-            scenario._use(lambda handle: handle.call(library.stimix_command, command, words, file_array(files), None,
-                                                     byref(made.pointer)))
+            scenario._use(work)
         except SolverError as error:
             error.results = Results(made) if made.pointer else None
             raise
@@ -218,7 +227,9 @@ def load(source: Union[Path, Mapping[str, Any]], *, plugin: Union[Path, Iterable
         writer.files[path] = writer.scenario(source)
     else:
         path = encode_path(source, "a scenario that is not a dictionary")
-    plugins: Any = [] if plugin is None else plugin if is_list(plugin) else [plugin]
+    plugins: Any = plugin
+    if not is_list(plugin):
+        plugins = [] if plugin is None else [plugin]
     handle = ScenarioHandle([os.path.abspath(encode_path(each, "'plugin'")) for each in plugins],
                             _thread_count(threads), writer.places if writer.files else ())
     handle.call(library.stimix_load_files, path, file_array(writer.files))
