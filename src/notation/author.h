@@ -63,6 +63,7 @@ typedef struct {
     const Instance *instance; // at the beginning, with no interventions
     Names varied;
     Entry *entries;
+    uint64_t *hashes; // theirs, sorted
     size_t entry_count;
     struct Compiled {
         const Setting *setting;

@@ -2,6 +2,7 @@
 #include "mixing/registry.h"
 #include "notation/author.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 // An arm is compared with the first, and with this many before it.
@@ -108,6 +109,10 @@ static uint64_t hash_entry(const Entry *entry) {
     return grid->numbers ? hash_bytes(hash, grid->numbers, values * sizeof(double)) : hash;
 }
 
+static int compare_hashes(const void *a, const void *b) {
+    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
 // Later steps define what earlier ones turned out to use.
 static void write_arm(Author *author) {
     number_statuses(author);
@@ -125,7 +130,10 @@ static void write_arm(Author *author) {
         add_entry(author, PART_TOTALS, PROSE(author, "The people in any compartment $X$ of a whole stratum:"),
                   MATH(author, "¯X_i = #1", over_stratum(author, MATH(author, "X_{c,v}"))));
     describe_notation(author);
-    for (size_t i = 0; i < author->entry_count; i++) author->entries[i].hash = hash_entry(&author->entries[i]);
+    author->hashes = NEW(author->ctx, uint64_t, author->entry_count);
+    for (size_t i = 0; i < author->entry_count; i++)
+        author->hashes[i] = author->entries[i].hash = hash_entry(&author->entries[i]);
+    qsort(author->hashes, author->entry_count, sizeof *author->hashes, compare_hashes);
 }
 
 // The model is compiled again, so that a stored scenario will do. Its warnings have been given already.
@@ -151,9 +159,7 @@ static bool author_begin(Context *ctx, const Scenario *scenario, size_t arm, Aut
 }
 
 static bool holds(const Author *author, const Entry *entry) {
-    for (size_t i = 0; i < author->entry_count; i++)
-        if (author->entries[i].hash == entry->hash) return true;
-    return false;
+    return bsearch(&entry->hash, author->hashes, author->entry_count, sizeof entry->hash, compare_hashes);
 }
 
 // What an entry defines; 0 for words alone.

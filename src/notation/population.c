@@ -165,10 +165,23 @@ static const Math *moved_up(Author *author, const Math *compartment) {
     return MATH(author, "#1 * #3_{c^-,v}/#2", cell_size(author, "c"), cell_size(author, "c^-"), compartment);
 }
 
+// A closed population's cohort keeps its shares through an empty cell, which numbers of people cannot express.
+static const Math *gaps_in_age(const Author *author) {
+    const Layout *layout = &author->model->layout;
+    const double *sizes = author->instance->demography.cell_size;
+    for (size_t c = 0; !author->model->population.open && c < layout->sides * layout->cells; c++)
+        if (c % layout->cells >= layout->others && sizes[c] > 0 && sizes[c - layout->others] == 0)
+            return PROSE(
+                author,
+                " Where $c^-$ is empty, the fraction is not 0, but the share that its cohort would have there.");
+    return NULL;
+}
+
 void describe_shift(Author *author) {
     if (!has_cohorts(author)) return;
     add_entry(author, PART_EVENTS,
-              PROSE(author, "Every $w_c$ years from the beginning, each cohort moves up, and the oldest leaves."),
+              PROSE(author, "Every $w_c$ years from the beginning, each cohort moves up, and the oldest leaves.#1",
+                    gaps_in_age(author)),
               MATH(author, "X_{c,v} ← #1", moved_up(author, MATH(author, "X"))));
     if (!has_entrants(author)) return;
     const Math *entering = author->model->population.open

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from harness import merged, refusal, scenario, sis, stimix, write
+from harness import merged, refusal, scenario, sis, stimix, table, write
 
 AWKWARD = "50% of $x_1^2 & #3 ~ {a} \\input{b} ^^5c ≥β\n\nnext"
 AS_TEXT = (r"50\% of \$x\_1\textasciicircum{}2 \& \#3 \textasciitilde{} \{a\} \textbackslash{}input\{b\} "
@@ -57,6 +57,13 @@ def test_an_arm_by_itself_is_written_in_full():
     alone = latex(settings, "--arm", "slower")
     assert "baseline" not in alone and r"\frac{\mathrm{d}\textsf{I}}" in alone
     assert parameter_row(alone, r"\gamma") == ["$1$"]
+
+
+@pytest.mark.parametrize("middle", [0, 5])
+def test_a_cohort_that_passes_through_an_empty_cell_is_explained(middle):
+    population = {"size": table("age", [5, middle, 5]),
+                  "dimensions": {"age": {"bands": [15, 16, 17, 18], "ageing": "cohort"}}}
+    assert ("the share that its cohort would have" in latex(sis(population=population))) == (middle == 0)
 
 
 @pytest.mark.parametrize("flag", ["--csv", "--resolved"])
