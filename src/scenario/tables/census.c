@@ -33,9 +33,9 @@ static bool sum_place(Context *ctx, const Piece *pieces, size_t count, Setting *
     }
     if (piece <= last || reached < last->band.to - SAME_TIME)
         return refuse(ctx, piece[piece > last ? -1 : 0].count->origin,
-                      "the row for the ages %s is missing, so %s cannot be summed; add it",
+                      "the row for the ages %s is missing, so %s cannot be summed; %s",
                       age_label(ctx, reached, piece <= last ? piece->ages.from : last->band.to),
-                      namer.describe(namer.table, last->place));
+                      namer.describe(namer.table, last->place), namer.cause[0] ? namer.cause : "add it");
     *entry = setting_new_number(ctx, NULL, sum, pieces->count->origin);
     return true;
 }

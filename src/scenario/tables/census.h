@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     const char *(*describe)(const void *table, size_t place);
     const void *table;
+    const char *cause; // of any missing row, or ""
 } PlaceNamer;
 
 // Sums the pieces into `entries`. Those of each place must cover its band once.

@@ -204,16 +204,19 @@ static void note_left_out(const Reader *reader, LeftOut rows, const char *why) {
                rows.count == 1 ? " is" : "s are", why, label_at(reader, rows.row, rows.axis));
 }
 
+// Why the first row with an unknown level was left out, or "". It is the likely cause of a missing row.
+static const char *foreign_level(const Reader *reader) {
+    if (!reader->foreign.count) return "";
+    const Dimension *dimension = axis_dimension(reader->dimensions, reader->foreign.axis);
+    const char *cell = csv_cell(reader->csv, reader->foreign.row, reader->column_of[reader->foreign.axis]);
+    return string_format(reader->ctx, "'%s' in line %u is not a level of '%s'; %s", cell,
+                         reader->csv->row[reader->foreign.row].line, dimension->name,
+                         names_advice(reader->ctx, dimension->levels, cell));
+}
+
 static bool check_complete(Reader *reader) {
     Context *ctx = reader->ctx;
-    const char *foreign = "";
-    if (reader->foreign.count) {
-        const Dimension *dimension = axis_dimension(reader->dimensions, reader->foreign.axis);
-        const char *cell = csv_cell(reader->csv, reader->foreign.row, reader->column_of[reader->foreign.axis]);
-        foreign = string_format(ctx, "'%s' in line %u is not a level of '%s'; %s", cell,
-                                reader->csv->row[reader->foreign.row].line, dimension->name,
-                                names_advice(ctx, dimension->levels, cell));
-    }
+    const char *foreign = foreign_level(reader);
     for (size_t place = 0; place < reader->size * reader->time_count; place++) {
         bool same_sex = is_diagonal(reader, reader->dimensions->sex, place);
         bool unread = (same_sex && !reader->use.same_sex) || is_diagonal(reader, reader->moved, place);
@@ -316,7 +319,7 @@ static Setting *read_table(Context *ctx, const Dimensions *dimensions, const Set
     size_t wrong = 0;
     for (size_t row = 0; row < reader.csv->rows && wrong < 10; row++) wrong += !read_row(&reader, row);
     if (wrong ||
-        !census_sum(ctx, reader.pieces, reader.piece_count, reader.entries, (PlaceNamer){combination, &reader}) ||
+        !census_sum(ctx, reader.pieces, reader.piece_count, reader.entries, (PlaceNamer){combination, &reader, foreign_level(&reader)}) ||
         !check_complete(&reader))
         return NULL;
     return reader.times ? series_of(&reader, group) : table_at(&reader, 0, group->origin);
