@@ -108,6 +108,7 @@ def test_census_forms(form, sex):
 
 @pytest.mark.parametrize("text, cause", [
     (census(1).replace("female,17,120\n", ""), "the ages 17 is missing"),
+    (census(1).replace("female,17,120", "femal.,17,120"), "'femal.' in line"),
     (census(5).replace("male,40-44,500\n", ""), "the ages 40-44 is missing"),
     (census(5).replace("female,20-24", "female,20-29"), "across its edge at 25"),
     (census(5).replace("female,15-19", "female,10-19"), "across its edge at 15"),
