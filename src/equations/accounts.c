@@ -11,14 +11,19 @@ bool counts_line(const System *system, const EconomicLine *line) {
     return system->vaccinates && (vaccine->given[0] || vaccine->given[1]);
 }
 
+double discount_force(const System *system, LineKind kind) {
+    const Node *terms = system->instance->model->economics.terms;
+    return log1p(
+        values_scalar(system->instance->values, terms[kind == LINE_QALYS ? TERM_QALY_DISCOUNT : TERM_COST_DISCOUNT]));
+}
+
 // The start is a stop, so a stretch lies wholly before it or after it.
 static double weight_now(const System *system, LineKind kind) {
     const Values *values = system->instance->values;
     const Node *terms = system->instance->model->economics.terms;
     double start = values_scalar(values, terms[TERM_START]);
-    double discount = values_scalar(values, terms[kind == LINE_QALYS ? TERM_QALY_DISCOUNT : TERM_COST_DISCOUNT]);
     if (values->clock.stretch_start + SAME_TIME < start) return 0;
-    return exp((start - values->clock.time) * log1p(discount));
+    return exp((start - values->clock.time) * discount_force(system, kind));
 }
 
 VECTORISED void count_accounts(const System *system, const double *y, double *counters) {

@@ -48,6 +48,12 @@ VECTORISED static const double *find_totals(const System *system, const double *
 
 const double *system_totals(const System *system, const double *y) { return find_totals(system, y, false); }
 
+const double *system_set_people(System *system, const double *y) {
+    const double *totals = system_totals(system, y);
+    if (system->people) follow_state(system, y, totals);
+    return totals;
+}
+
 // lambda_i = beta_i sum_j C_ij b_ij sum_s u_sj y_sj
 INLINED void find_force(const System *system, size_t f, const double *totals, double *force) {
     const Flow *flow = &system->infection->flows[f];

@@ -14,7 +14,6 @@ void add_dosed(const System *system, DosingWay way, size_t first, size_t end, co
 void add_dose_detours(const System *system, const double *y, double *out);
 
 // The economics. Each line that a system counts has a row of counters, in the lines' order.
-bool counts_line(const System *system, const EconomicLine *line);
 // Their derivatives, from those of the counters before them, with the values as they stand.
 void count_accounts(const System *system, const double *y, double *counters);
 // Adds doses that are given at this instant, by stratum and over its scale.

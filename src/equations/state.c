@@ -33,6 +33,33 @@ static Plan plan_for(const System *system, unsigned roles, const bool *done) {
     return plan;
 }
 
+static bool is_linear(const Program *program, const Step *step) {
+    size_t live = 0;
+    for (size_t i = 0; i < step->input_count; i++) live += program->steps[step->inputs[i]].live;
+    switch (step->op) {
+    case OP_TABLE:
+    case OP_PARAMETER:
+    case OP_SUM:
+    case OP_PARTNERS:
+    case OP_ADD:
+    case OP_SUBTRACT: return true;
+    case OP_MULTIPLY: return live == 1;
+    case OP_DIVIDE: return !program->steps[step->inputs[1]].live;
+    default: return false;
+    }
+}
+
+static bool is_bent(Context *ctx, const Program *program, Nodes steps) {
+    bool *in_flow = NEW(ctx, bool, steps.count ? program->count : 0);
+    for (size_t i = steps.count; i--;) {
+        const Step *step = &program->steps[steps.of[i]];
+        bool inside = in_flow[steps.of[i]] || step->counts_flow;
+        if (!inside && !is_linear(program, step)) return true;
+        for (size_t k = 0; inside && k < step->input_count; k++) in_flow[step->inputs[k]] = true;
+    }
+    return false;
+}
+
 void add_plans(System *system) {
     const Model *model = system->instance->model;
     const bool *rates = model->live ? model_reach(system->ctx, model, RATE_ROLES, system->contacts->infection) : NULL;
@@ -40,6 +67,7 @@ void add_plans(System *system) {
         system->live |= rates[node] && model->program->steps[node].live;
     system->rates_plan = plan_for(system, RATE_ROLES, NULL);
     system->measures_plan = plan_for(system, ROLE_MEASURE, rates);
+    system->bent_measures = is_bent(system->ctx, model->program, system->measures_plan.steps);
     system->triggers_plan = plan_for(system, ROLE_TRIGGER, rates);
     if (model->live) system->people = NEW(system->ctx, double, (system->compartments + 2) * system->layout->strata);
 }

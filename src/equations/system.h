@@ -102,6 +102,7 @@ typedef struct {
     CounterLayout counters;
     bool vaccinates, cohort, open;
     bool live;            // some rate follows the state
+    bool bent_measures;   // some measure or cost is more than a weighted sum of compartments and flows
     bool detours;         // some people move in ways that add_detours alone knows
     bool broken;          // following the state has failed, with an error
     double period;        // between shifts
@@ -150,8 +151,14 @@ static inline bool system_keeps_accounts(const System *system) {
     return system->counters.accounts < system->counter_size;
 }
 
+// Whether a line of the economics has counters here, and how fast its weight decays.
+bool counts_line(const System *system, const EconomicLine *line);
+double discount_force(const System *system, LineKind kind);
+
 // Each stratum's fractions, as [layer][compartment][group]. They last until the next call.
 const double *system_totals(const System *system, const double *y);
+// The same, and measures are shown that state. It is for a system that is not live, and leaves the forces as they are.
+const double *system_set_people(System *system, const double *y);
 // Brings the forces of infection, and any rate that follows the state, to `y`. Returns its totals: all of them, or only
 // those of the infected. It may leave the system `broken`.
 const double *system_set_forces(System *system, const double *y, bool all_totals);

@@ -14,6 +14,8 @@ static const double CAUTION = 0.3;
 static const double WORST_TO_TYPICAL = 3;
 // How many times the last step the next may be, while the counters' error is watched.
 static const double MOST_GROWTH = 3;
+// The longest step, times the force of a discount.
+static const double LONGEST_DISCOUNTED = 0.25;
 // Shorter steps than this are not taken back for the counters' sake.
 static const double SHORTEST_RETRY = 1e-9;
 enum { CVODE_VECTORS = 20, LONG_STRETCH = 600 };
@@ -58,7 +60,9 @@ static void *create(Context *ctx, Stretch *stretch) {
     *self = (Bdf){.stretch = stretch,
                   .fractions = vector_new(ctx, sundials, stretch->system->size, WORST_TO_TYPICAL),
                   .corrector = corrector_new(ctx, sundials, stretch)};
-    if (stretch->counts) self->counters = quadrature_new(ctx, stretch->system->counter_size);
+    if (stretch->counts)
+        self->counters = quadrature_new(ctx, stretch->system->counter_size,
+                                        1 + stretch->system->instance->model->economics.line_count);
     // CVODE does not survive every failed allocation of its vectors, so room for them is tried first.
     context_try_room(ctx, CVODE_VECTORS * (stretch->system->size + 32) * sizeof(double));
     void *memory = self->memory = context_own(ctx, CVodeCreate(CV_BDF, sundials), free_memory);
@@ -72,10 +76,10 @@ static void *create(Context *ctx, Stretch *stretch) {
     return self;
 }
 
-// With constant rates, a counter is as smooth as the state, and steps that suit one suit the other.
+// With constant rates, a flow or a sum of compartments is as smooth as the state, and steps that suit one suit the
+// other.
 static bool watches_counters(const Stretch *stretch) {
-    return stretch->counts && (stretch->moving || stretch->system->live || stretch->system->people ||
-                               system_keeps_accounts(stretch->system));
+    return stretch->counts && (stretch->moving || stretch->system->live || stretch->system->bent_measures);
 }
 
 static bool count(const Bdf *self, double *rates, bool afresh) {
@@ -84,8 +88,7 @@ static bool count(const Bdf *self, double *rates, bool afresh) {
     if (!stretch_set_time(self->stretch, self->time)) return false;
     // The last Newton iterate is within the tolerance. Keeping its forces, or at least its matrix, spares much work.
     system->holds_mixing = !afresh;
-    const double *totals =
-        afresh || system->live || system->people ? system_set_forces(system, y, true) : system_totals(system, y);
+    const double *totals = afresh || system->live ? system_set_forces(system, y, true) : system_set_people(system, y);
     bool ok = !system->broken && system_count(system, y, totals, rates);
     system->holds_mixing = false;
     return ok;
@@ -100,13 +103,28 @@ static bool start_stepping(Bdf *self, const double *totals, double longest) {
            !CVodeReInit(self->memory, self->time, self->fractions) && !CVodeSetInitStep(self->memory, self->longest);
 }
 
+static bool follow_discounts(Bdf *self) {
+    const System *system = self->stretch->system;
+    const Economics *economics = &system->instance->model->economics;
+    size_t first = system->counters.accounts;
+    double fastest = 0;
+    for (size_t line = 0; first < system->counter_size && line < economics->line_count; line++) {
+        if (!counts_line(system, &economics->lines[line])) continue;
+        double decay = discount_force(system, economics->lines[line].kind);
+        quadrature_set_decay(&self->counters, first, decay);
+        fastest = larger(fastest, decay);
+        first += system->layout->strata;
+    }
+    return !CVodeSetMaxStep(self->memory, ratio_or_zero(LONGEST_DISCOUNTED, fastest));
+}
+
 static bool restart(void *memory, const double *state, double longest) {
     Bdf *self = memory;
     size_t size = self->stretch->system->size;
     copy_numbers(vector_numbers(self->fractions), state, size);
     self->time = 0;
     self->steps = 0;
-    return start_stepping(self, state + size, longest);
+    return (!self->stretch->counts || follow_discounts(self)) && start_stepping(self, state + size, longest);
 }
 
 // Whether the time that CVODE returned is that of its state, and no later than it was allowed. Some releases of

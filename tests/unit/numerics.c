@@ -67,7 +67,7 @@ static void gmres_solves_the_discrete_poisson_equation(void **state) {
 }
 
 static void quadrature_is_exact_for_its_order_on_uneven_steps(void **state) {
-    Quadrature quadrature = quadrature_new(*state, 1);
+    Quadrature quadrature = quadrature_new(*state, 1, 1);
     *quadrature_restart(&quadrature, 0, &(double){0}) = 0;
     for (int step = 1; step <= 9; step++) {
         double time = step * step / 10.0;
