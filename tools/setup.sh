@@ -16,12 +16,13 @@ build_packages=(
 {
     mpi_packages=(libopenmpi-dev:mpicc openmpi-bin:mpirun)
     wheel_packages=(python3:python3 python3-pip:pip.py python3-mesonpy:mesonpy.py)
+    r_packages=(r-base-core:Rscript make:make r-cran-knitr:knitr.R)
     test_packages=(
         "${mpi_packages[@]}" "${wheel_packages[@]}" libcmocka-dev:cmocka.pc python3-pytest:pytest.py
         python3-pytest-xdist:xdist.py python3-numpy:numpy.py python3-scipy:scipy.py python3-h5py:h5py.py
-        python3-xarray:xarray.py python3-netcdf4:netCDF4.py r-base-core:Rscript r-cran-ncdf4:ncdf4.R
+        python3-xarray:xarray.py python3-netcdf4:netCDF4.py "${r_packages[@]}" r-cran-ncdf4:ncdf4.R
         r-cran-posterior:posterior.R python3-pandas:pandas.py python3-matplotlib:matplotlib.py python3-emcee:emcee.py
-        ccache:ccache
+        r-cran-testthat:testthat.R ccache:ccache
         chromium:chromium chromium-driver:chromedriver python3-selenium:selenium.py fonts-dejavu-core:fc-list
         git:git binutils:nm dpkg-dev:dpkg-shlibdeps man-db:man strace:strace locales:localedef time:/usr/bin/time
     )
@@ -93,3 +94,10 @@ build() (
     if (($#)); then echo "$*" >"$folder/.options"; fi
     quietly ninja -C "$folder"
 )
+
+# Installs the R package, on the library in build/, into build/r-library, and has R look there.
+install_r_package() {
+    export R_LIBS=$root/build/r-library
+    mkdir -p "$R_LIBS"
+    PKG_CONFIG_PATH=$root/build/bindings quietly R CMD INSTALL --clean "$root/bindings/r"
+}

@@ -32,6 +32,7 @@ static const struct {
     {OPTION_SET, "change the scenario first"},
     {OPTION_PLUGIN, "add plug-ins before loading the scenario"},
     {OPTION_RESOLVED, "ask for the scenario's resolved text"},
+    {OPTION_EQUATIONS, "run the command, or make a report, which ends with them"},
     {OPTION_TIMINGS, "time the call"},
 };
 

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from api.toolchain import execute
+from bindings.r_package import r_environment
 from harness import BUILD, ROOT, page_blocks, write
 
 
@@ -24,3 +25,8 @@ def run_page(page, kind, command, environment):
 def test_python(page):
     run_page(page, "python", sys.executable,
              os.environ | {"PYTHONPATH": str(BUILD / "bindings" / "python"), "MPLBACKEND": "agg"})
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/r.md"])
+def test_r(page, once):
+    run_page(page, "r", "Rscript", r_environment(once))

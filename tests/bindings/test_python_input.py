@@ -47,6 +47,7 @@ def study():
     ("study.log_likelihood(beta='0.5')", "must be a number"),
     ("study.log_likelihood({'beta': 0.5}, beta=0.5)", "given twice"),
     ("study.log_likelihood(gamma=-1.0)", "negative"),
+    ("study.check(equations=True)", "only for the command line"),
     ("study.r0(arm='x')", "unknown arm 'x'"),
     ("study.run(draws=pd.DataFrame({'beta': [0.4, np.nan, 0.5]}))", "(draws):3: error"),
     ("study.run().table(tim=1)", "did you mean '--time'?"),

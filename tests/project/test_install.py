@@ -131,6 +131,18 @@ def test_pip_installs_the_python_package_with_the_library_and_the_command(unpack
     assert not list(Path("an env").rglob("*.h"))
 
 
+def test_the_r_package_installs_on_the_installed_library(unpacked, clone):
+    [library] = unpacked.rglob("libstimix.so.1")
+    description = (library.parent / "pkgconfig/stimix.pc").read_text()
+    write("stimix.pc", description.replace("prefix=/usr", f"prefix={unpacked}/usr"))
+    env = {**os.environ, "PKG_CONFIG_PATH": os.getcwd(), "R_LIBS": os.getcwd()}
+    execute("R", "CMD", "INSTALL", "--no-byte-compile", *(clone / "dist").glob("stimix_*.tar.gz"), env=env)
+    code = f"""library(stimix); stimix_save(stimix_run(stimix_load("{ROOT / SHIPPED}")), "london_faster_care.h5")
+               cat("stimix", format(packageVersion("stimix")), vignette("stimix")$PDF)"""
+    assert execute("Rscript", "-e", code, env=env).stdout == f"{stimix('--version').stdout.strip()} stimix.html"
+    assert_london_ran()
+
+
 def flags_by_command():
     names = re.findall(r"^  (\w+) ", stimix("--help").stdout, re.M)
     assert "init" in names

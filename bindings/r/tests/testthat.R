@@ -1,0 +1,4 @@
+library(testthat)
+library(stimix)
+
+test_check("stimix")
