@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from bindings import bindings
 from census import census
 from ensemble import ensemble
 from measure import milliseconds, once, peak_megabytes, run, show, side_by_side
@@ -129,7 +130,7 @@ def sizes() -> None:
 
 
 def main() -> None:
-    every = small, peers, language, growth, census, cores, posterior, ensemble, sizes
+    every = small, peers, language, growth, census, cores, posterior, ensemble, bindings, sizes
     parts = {part.__name__: part for part in every}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(f"the parts are {', '.join(parts)}")

@@ -85,10 +85,18 @@ stimix_r0 <- function(scenario, arm = NULL, infection = NULL, at = NULL) {
                if (!is.null(at)) one_number(at, "'at'")), scenario)
 }
 
-stimix_log_likelihood <- function(.scenario, ..., arm = NULL) {
-  given <- named_values(list(...), "the parameters")
-  keys <- names(given)
+parameter_values <- function(given) {
+  # An optimiser's point is ready as it is, and the library checks that its numbers are finite.
+  point <- if (length(given) == 1 && is.null(names(given))) given[[1]]
+  if (is.double(point) && !is.object(point) && !is.null(names(point))) return(point)
+  given <- named_values(given, "the parameters")
   values <- numeric(length(given))
-  for (i in seq_along(given)) values[i] <- one_number(given[[i]], paste0("'", keys[i], "'"))
-  answer(.Call(c_log_likelihood, pointer_of(.scenario), optional_text(arm, "'arm'"), keys, values), .scenario)
+  for (i in seq_along(given)) values[i] <- one_number(given[[i]], paste0("'", names(given)[i], "'"))
+  names(values) <- names(given)
+  values
+}
+
+stimix_log_likelihood <- function(.scenario, ..., arm = NULL) {
+  values <- parameter_values(list(...))
+  answer(.Call(c_log_likelihood, pointer_of(.scenario), optional_text(arm, "'arm'"), names(values), values), .scenario)
 }

@@ -96,7 +96,7 @@ SEXP glue_load(SEXP path, SEXP files, SEXP plugins, SEXP threads) {
 }
 
 SEXP glue_derive(SEXP from, SEXP assignments, SEXP files) {
-    SEXP answer;
+    SEXP answer = R_NilValue;
     const stimix_scenario *handle = handle_of(from, &answer);
     if (!handle) return answer;
     SEXP recipe = R_ExternalPtrProtected(from);
@@ -109,7 +109,7 @@ SEXP glue_derive(SEXP from, SEXP assignments, SEXP files) {
 }
 
 SEXP glue_text(SEXP scenario, SEXP what) {
-    SEXP refusal;
+    SEXP refusal = R_NilValue;
     stimix_scenario *handle = handle_of(scenario, &refusal);
     if (!handle) return refusal;
     const char *text = "";
@@ -118,7 +118,7 @@ SEXP glue_text(SEXP scenario, SEXP what) {
 }
 
 SEXP glue_labels(SEXP scenario, SEXP axis) {
-    SEXP refusal;
+    SEXP refusal = R_NilValue;
     stimix_scenario *handle = handle_of(scenario, &refusal);
     if (!handle) return refusal;
     const char *const *labels = NULL;
@@ -128,7 +128,7 @@ SEXP glue_labels(SEXP scenario, SEXP axis) {
 }
 
 SEXP glue_time(SEXP scenario, SEXP text) {
-    SEXP refusal;
+    SEXP refusal = R_NilValue;
     stimix_scenario *handle = handle_of(scenario, &refusal);
     if (!handle) return refusal;
     double time = 0;
@@ -137,7 +137,7 @@ SEXP glue_time(SEXP scenario, SEXP text) {
 }
 
 SEXP glue_r0(SEXP scenario, SEXP arm, SEXP infection, SEXP at) {
-    SEXP refusal;
+    SEXP refusal = R_NilValue;
     stimix_scenario *handle = handle_of(scenario, &refusal);
     if (!handle) return refusal;
     double r0 = 0;
@@ -147,7 +147,7 @@ SEXP glue_r0(SEXP scenario, SEXP arm, SEXP infection, SEXP at) {
 }
 
 SEXP glue_log_likelihood(SEXP scenario, SEXP arm, SEXP names, SEXP values) {
-    SEXP refusal;
+    SEXP refusal = R_NilValue;
     stimix_scenario *handle = handle_of(scenario, &refusal);
     if (!handle) return refusal;
     double answer = 0;
@@ -158,7 +158,7 @@ SEXP glue_log_likelihood(SEXP scenario, SEXP arm, SEXP names, SEXP values) {
 
 // The value is the bytes of the command's results, or else its table.
 SEXP glue_command(SEXP scenario, SEXP command, SEXP words, SEXP files) {
-    SEXP answer;
+    SEXP answer = R_NilValue;
     stimix_scenario *handle = handle_of(scenario, &answer);
     if (!handle) return answer;
     SEXP owner = PROTECT(results_owner(NULL));

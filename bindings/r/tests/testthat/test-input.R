@@ -19,6 +19,7 @@ test_that("a refusal names its cause", {
   expect_refusal(stimix_set(study, beta = data.frame(value = NA)), "(data frame beta):2: error")
   expect_refusal(stimix_set(study, beta = rbind(a = 1:2, b = 3:4)), "has labels")
   expect_refusal(stimix_log_likelihood(study, beta = "0.5"), "must be a number")
+  expect_refusal(stimix_log_likelihood(study, c(beta = NA_real_)), "not a finite number")
   expect_refusal(stimix_log_likelihood(study, gamma = -1), "negative")
   expect_refusal(stimix_run(study, data.frame(beta = c(0.4, NA, 0.5))), "(draws):3: error")
   expect_refusal(stimix_table(results, times = 1), "did you mean '--time'?")
