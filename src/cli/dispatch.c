@@ -30,7 +30,7 @@ const char *help_text(Context *ctx, const Command *command) {
     }
     text_printf(&text, "Usage: stimix %s %s [flags]\n\n%s\n\n", command->name, command->operands, command->details);
     for (size_t i = 0; i < OPTION_COUNT; i++)
-        if (command->options & 1U << i)
+        if (command->options & UINT64_C(1) << i)
             text_printf(&text, "  %-20s %s\n",
                         string_format(ctx, "%s--%s %s", i == OPTION_OUTPUT ? "-o, " : "", OPTIONS[i].name,
                                       OPTIONS[i].value ? OPTIONS[i].value : ""),

@@ -38,7 +38,7 @@ static void add_commands(Text *text) {
         text_printf(text, "    %s) choices='%s' files='%s' flags='--help", (*command)->name,
                     first_choices(ctx, *command), file_pattern((*command)->operands));
         for (size_t i = 0; i < OPTION_COUNT; i++)
-            if ((*command)->options & 1U << i) text_printf(text, " --%s", OPTIONS[i].name);
+            if ((*command)->options & UINT64_C(1) << i) text_printf(text, " --%s", OPTIONS[i].name);
         text_add(text, "' ;;\n");
     }
     text_printf(text, "    '' | help) choices='%s help' flags='--help --version' ;;\n    esac\n",

@@ -22,7 +22,7 @@ static void add_command(Text *text, const Command *command) {
     text_printf(text, ".SS stimix %s %s\n%s\n", command->name, roff(ctx, command->operands),
                 roff(ctx, command->details));
     for (size_t i = 0; i < OPTION_COUNT; i++)
-        if (command->options & 1U << i)
+        if (command->options & UINT64_C(1) << i)
             text_printf(text, ".TP\n\\fB%s\\-\\-%s\\fR \\fI%s\\fR\n%s\n", i == OPTION_OUTPUT ? "\\-o, " : "",
                         OPTIONS[i].name, OPTIONS[i].value ? OPTIONS[i].value : "", roff(ctx, OPTIONS[i].help));
     text_printf(text, ".PP\nExample:\n.IP\n%s\n", roff(ctx, command->example));
