@@ -17,6 +17,10 @@ Totals totals_of_lines(const Accounts *accounts, const double *lines) {
     return totals;
 }
 
+bool totals_trade_off(const Totals *own, const Totals *other) {
+    return order_of(own->cost, other->cost) > 0 && order_of(own->qalys_lost, other->qalys_lost) < 0;
+}
+
 // The cheapest mixture with as much health is one arm, or two that lie either side in health.
 static bool is_beaten(const Totals *totals, size_t arms, const Totals *own) {
     for (const Totals *better = totals; better < totals + arms; better++) {

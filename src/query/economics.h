@@ -20,6 +20,8 @@ typedef struct {
 
 // From one arm's value of each line.
 Totals totals_of_lines(const Accounts *accounts, const double *lines);
+// Whether `own` buys more health than `other` for more money, beyond the solver's error.
+bool totals_trade_off(const Totals *own, const Totals *other);
 // Fills one appraisal for each arm. `willingness` may be NaN.
 void appraise(const Totals *totals, const size_t *compare_to, size_t arms, double willingness, Appraisal *appraisals);
 
@@ -61,6 +63,8 @@ void economics_best(const Appraised *found, double willingness, double *shares);
 
 // Sentences that say what was added up, and how.
 const char *economics_basis(Context *ctx, const Appraised *found);
+// What a QALY costs in each step along the frontier. "" if the icers already say that.
+const char *economics_steps(Context *ctx, const Appraised *found, const char *const *arm_names);
 // Money in whole units, unless it is small.
 const char *show_money(Context *ctx, double amount);
 const char *show_money_interval(Context *ctx, Interval amount);

@@ -32,6 +32,33 @@ const char *economics_basis(Context *ctx, const Appraised *found) {
     return text.chars;
 }
 
+// The cheapest arm on the frontier that has more health than `after`, or NONE.
+static size_t next_on_frontier(const Appraised *found, size_t after) {
+    const Totals *totals = found->totals;
+    size_t next = NONE;
+    for (size_t arm = 0; arm < found->query.results->arms.count; arm++) {
+        if (!found->appraisals[arm].frontier || (after != NONE && !totals_trade_off(&totals[arm], &totals[after])))
+            continue;
+        if (next == NONE || totals[arm].cost < totals[next].cost) next = arm;
+    }
+    return next;
+}
+
+const char *economics_steps(Context *ctx, const Appraised *found, const char *const *arm_names) {
+    Names steps = {0};
+    bool news = false;
+    for (size_t from = next_on_frontier(found, NONE), to = 0;
+         from != NONE && (to = next_on_frontier(found, from)) != NONE; from = to) {
+        double icer = (found->totals[to].cost - found->totals[from].cost) /
+                      (found->totals[from].qalys_lost - found->totals[to].qalys_lost);
+        news |= found->query.results->compare_to[to] != from;
+        names_add(ctx, &steps,
+                  string_format(ctx, "%s from %s to %s", show_money(ctx, icer), arm_names[from], arm_names[to]));
+    }
+    return news ? string_format(ctx, "Step by step along the frontier, a QALY costs %s.", names_join(ctx, steps, "; "))
+                : "";
+}
+
 static void add_names(Table *table, const Results *results, size_t arm) {
     table_text(table, results->arms.of[arm]);
     table_text(table, results->compare_to[arm] == arm ? "" : results->arms.of[results->compare_to[arm]]);
@@ -182,6 +209,8 @@ static void write_intervals(Context *ctx, const Appraised *found, Output output)
 void economics_write_table(Context *ctx, const Appraised *found, Output output) {
     output_note(ctx, output, "%s", economics_basis(ctx, found));
     (found->draws && !found->query.each ? write_intervals : write_numbers)(ctx, found, output);
+    const char *steps = found->query.each ? "" : economics_steps(ctx, found, found->query.results->arms.of);
+    if (steps[0]) output_note(ctx, output, "%s", steps);
     if (isnan(found->willingness))
         output_note(ctx, output, "For the net benefit and the break-even price, give a willingness to pay.");
 }

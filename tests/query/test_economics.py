@@ -200,3 +200,14 @@ def test_the_report_has_the_table_and_the_plane():
     assert "The cost-effectiveness plane" in page and "Costs by line" in page and "<i>£" not in page
     for row in economics("--arm", "at_entry,by_risk").values():
         assert all(f'data-value="{row[name]}"' in page for name in ("break_even_price", "qalys_gained"))
+
+
+def test_each_step_along_the_frontier_has_its_own_price():
+    def arm(cost, lost):
+        return {"economics": {"costs": {"all": cost}, "qalys_lost": {"all": lost}}}
+
+    arms = {"large": arm(70, 6), "poor": arm(60, 9), "small": arm(10, 8)}
+    run(sis(arms=arms, **arm(0, 10)), "--report")
+    steps = "a QALY costs 5.00 from baseline to small; 30.00 from small to large."
+    assert steps in stimix("economics", "out.h5").stdout
+    assert "30.00 from Small to Large" in Path("out.html").read_text()

@@ -71,6 +71,7 @@ static void find_frontier(const Focus *focus, Appraised *found) {
     size_t count = focus->arms.count;
     Appraisal *among = NEW(ctx, Appraisal, count);
     appraise(totals_shown(focus, found->totals), NEW(ctx, size_t, count), count, found->willingness, among);
+    for (size_t arm = 0; arm < focus->results->arms.count; arm++) found->appraisals[arm].frontier = false;
     for (size_t i = 0; i < count; i++) found->appraisals[focus->arms.of[i]].frontier = among[i].frontier;
 }
 
@@ -178,6 +179,8 @@ bool run_add_economics(const Focus *focus) {
              page->options.infections.count ? " Every infection counts here." : "");
     add_view(focus, &found, add_table);
     if (focus->arms.count > 1 && found.draws) add_view(focus, &found, add_choice);
+    const char *steps = economics_steps(page->ctx, &found, focus->arm_titles.of);
+    if (steps[0]) page_say(page, "note", "%s", steps);
     if (focus->arms.count > 1) add_view(focus, &found, add_charts);
     add_view(focus, &found, add_lines);
     if (focus->arms.count > 1) add_view(focus, &found, economics_add_changes);
