@@ -34,10 +34,32 @@ Setting *layers_merge(Context *ctx, const Setting *under, Setting *over, const F
 typedef struct {
     struct Layer {
         const char *path;
+        const Source *source;
         Setting *tree; // NULL while the files that it extends are being read
     } * files;
     size_t count;
 } Layers;
+
+// Where two files extend one base, the later brings the base's values back over the earlier's changes.
+static void warn_undone(Context *ctx, const Setting *under, const Setting *over, const Field *field,
+                        const Layers *earlier, const char *later) {
+    if (!under || under == over) return;
+    if (merges(field) && under->kind == SETTING_GROUP && over->kind == SETTING_GROUP) {
+        for (size_t i = 0; i < over->count; i++)
+            warn_undone(ctx, setting_get(under, over->items[i]->name), over->items[i],
+                        schema_inside(field, over->items[i]->name), earlier, later);
+        return;
+    }
+    if (under->origin.source == over->origin.source || !strcmp(over->name, "title") ||
+        !strcmp(over->name, "description"))
+        return;
+    for (size_t i = 0; i < earlier->count; i++)
+        if (earlier->files[i].source == over->origin.source)
+            warn(ctx, under->origin,
+                 "this '%s' is lost: '%s' comes later in 'extends', and brings back the value in '%s'; have one of the "
+                 "two files extend the other",
+                 over->name, later, earlier->files[i].path);
+}
 
 static Setting *read_layers(Context *ctx, Layers *seen, const char *path, Origin named_at, size_t depth) {
     for (size_t i = 0; i < seen->count; i++) {
@@ -54,13 +76,16 @@ static Setting *read_layers(Context *ctx, Layers *seen, const char *path, Origin
     const Setting *extends = setting_get(own, "extends");
     if (!own || (extends && !setting_usable(extends))) return NULL;
     size_t self = seen->count;
-    APPEND(ctx, seen->files, seen->count, (struct Layer){path, NULL});
+    APPEND(ctx, seen->files, seen->count, (struct Layer){path, own->origin.source, NULL});
     Setting *under = NULL;
     for (size_t i = 0; i < setting_length(extends); i++) {
         const Setting *item = setting_item(extends, i);
         const char *found = path_beside(ctx, item->origin, item->text);
+        size_t before = seen->count;
         Setting *layer = found ? read_layers(ctx, seen, found, item->origin, depth + 1) : NULL;
         if (!layer) return NULL;
+        warn_undone(ctx, under, layer, &SCENARIO_FIELD, &(Layers){seen->files + self + 1, before - self - 1},
+                    item->text);
         under = layers_merge(ctx, under, layer, &SCENARIO_FIELD);
     }
     setting_remove(own, "extends");

@@ -208,3 +208,13 @@ def test_parts_in_a_table():
 
 def test_init_with_an_unknown_name():
     assert "sis, hpv, mixing" in refusal("init", "chlamydia") and not Path("chlamydia").exists()
+
+
+def test_a_shared_base_that_undoes_an_earlier_file():
+    base = scenario(sis())
+    write("fitted.cfg", f'extends = "{base}"; parameters = {{ beta = 0.7; }};')
+    write("policy.cfg", f'extends = "{base}"; title = "Policy";')
+    write("both.cfg", 'extends = ["fitted.cfg", "policy.cfg"];')
+    assert "fitted.cfg:1: warning: this 'beta' is lost" in stimix("check", "both.cfg").stderr
+    write("both.cfg", 'extends = ["policy.cfg", "fitted.cfg"];')
+    assert not stimix("check", "both.cfg").stderr
