@@ -199,3 +199,10 @@ def test_refused_targets(data, likelihood, target, cause):
     settings = merged(study(data, likelihood, **target), {"population": RISKS})
     errors = [line for line in refusal("fit", scenario(settings)).splitlines() if "error:" in line]
     assert cause in errors[0] and errors[0].startswith("scenario.cfg")
+
+
+@pytest.mark.parametrize("data", ["risk,Diagnoses\na,400\nb,520", "A,B,Total\n400,520,920"])
+def test_counts_as_surveillance_lays_them_out(data):
+    settings = merged(study(data, "poisson", measure="cures"), {"population": RISKS})
+    assert own_log_likelihood(settings) == pytest.approx(stats.poisson.logpmf([400, 520], 250 * 1.9).sum())
+    assert "warning" not in stimix("check", scenario(settings)).stderr

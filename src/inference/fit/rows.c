@@ -1,11 +1,14 @@
 // Reading the table of one target's data.
+#include "base/labels.h"
 #include "base/numbers.h"
 #include "inference/fit/fit.h"
 #include "inference/fit/row_sense.h"
 #include "scenario/compiler.h"
 #include "scenario/tables/csv_tables.h"
+#include "scenario/tables/wide.h"
 
 #include <math.h>
+#include <string.h>
 
 // The width of a 95% interval in standard deviations, as surveillance reports round it.
 static const double INTERVAL_WIDTH = 3.92;
@@ -181,6 +184,26 @@ static bool require_columns(Context *ctx, Sheet *sheet, const Probe *probe, cons
            ok;
 }
 
+// Surveillance has a column for each sex or age, or its own word for the count.
+static const Csv *with_value_column(Context *ctx, const Csv *written, const Dimensions *dimensions,
+                                    const char *const *names) {
+    if (!written || csv_column(written, names[VALUE]) != NONE) return written;
+    bool counts = !strcmp(names[VALUE], "count");
+    Csv *csv = context_copy(ctx, written, 1, sizeof *written);
+    csv->columns.of = context_copy(ctx, csv->columns.of, csv->columns.count, sizeof *csv->columns.of);
+    for (size_t column = 0; counts && column < csv->columns.count; column++) {
+        if (!label_among(csv->columns.of[column], "cases|diagnoses|notifications|positives")) continue;
+        inform(ctx, csv_header_origin(csv), "the column '%s' is read as 'count'", csv->columns.of[column]);
+        csv->columns.of[column] = names[VALUE];
+        return csv;
+    }
+    // One `n` in a row could not be that of each of its cells.
+    if (!counts || csv_column(csv, "value") != NONE || csv_column(csv, names[WEIGHT]) != NONE) return written;
+    const Csv *lengthened = table_across_levels(ctx, csv, dimensions);
+    if (lengthened && lengthened != csv) lengthened->columns.of[lengthened->columns.count - 1] = names[VALUE];
+    return lengthened;
+}
+
 static bool find_columns(Context *ctx, const Setting *target, const Probe *probe, Sheet *sheet) {
     static const char *const OF_COUNTS[COLUMN_KINDS] = {"count", "n", NULL, NULL, "time", "year", "period"};
     static const char *const OF_VALUES[COLUMN_KINDS] = {"value", "sd", "lower", "upper", "time", "year", "period"};
@@ -189,7 +212,7 @@ static bool find_columns(Context *ctx, const Setting *target, const Probe *probe
     Names expected = dimensions_names(ctx, dimensions);
     for (ColumnKind kind = 0; kind < COLUMN_KINDS; kind++)
         if (names[kind]) names_add(ctx, &expected, names[kind]);
-    const Csv *csv = sheet->csv = csv_of_group(ctx, target, expected);
+    const Csv *csv = sheet->csv = with_value_column(ctx, csv_of_group(ctx, target, expected), dimensions, names);
     if (!csv) return false;
     for (size_t d = 0; d < dimensions->count; d++) sheet->dimension_column[d] = csv_column(csv, dimensions->of[d].name);
     // A dimension may be called `year`, as a school year is, and then the column is the dimension's.

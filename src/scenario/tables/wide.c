@@ -86,7 +86,9 @@ static const Csv *spread_out(Context *ctx, Csv *csv, const Dimension *dimension,
         const char *label = csv->columns.of[column];
         spread[column] = dimension ? names_level(dimension, label) : names_time(label);
         count += spread[column];
-        if (!spread[column] && label_is_total(label)) names_add(ctx, &totals, label);
+        if (spread[column] || !label_is_total(label)) continue;
+        names_add(ctx, &totals, label);
+        csv->columns.of[column] = "";
     }
     if (!count || csv_column(csv, heading) != NONE) return csv;
     inform(ctx, csv_header_origin(csv), "the labels across the top are read as '%s'%s", heading,
@@ -149,4 +151,11 @@ const Csv *table_in_long_form(Context *ctx, const Csv *written, const Dimensions
         !name_the_side(ctx, csv, dimensions, across))
         return NULL;
     return spread_out(ctx, csv, top, use);
+}
+
+const Csv *table_across_levels(Context *ctx, Csv *csv, const Dimensions *dimensions) {
+    size_t rival = NONE;
+    size_t across = best_dimension(dimensions, csv->columns, NONE, &rival);
+    if (across == NONE || rival != NONE || csv_column(csv, dimensions->of[across].name) != NONE) return csv;
+    return spread_out(ctx, csv, &dimensions->of[across], (TableUse){0});
 }

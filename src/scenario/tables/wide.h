@@ -16,5 +16,7 @@ typedef struct {
 // The table with a column for each axis, and one called 'value'. One that cannot be read so comes back as it is.
 // NULL on error.
 const Csv *table_in_long_form(Context *ctx, const Csv *written, const Dimensions *dimensions, TableUse use);
+// The same for a table with a column for each level of one dimension, and no other form. It may change the headings.
+const Csv *table_across_levels(Context *ctx, Csv *csv, const Dimensions *dimensions);
 
 #endif
