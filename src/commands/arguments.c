@@ -34,6 +34,7 @@ const Option OPTIONS[OPTION_COUNT] = {
                       ONCE},
     [OPTION_SAMPLES] = {"samples", "N", "thin the draws evenly to this many (default: 1000 at most)", ONCE},
     [OPTION_KEEP] = {"keep", "all", "with --draws, also keep the datasets by compartment and by flow", ONCE},
+    [OPTION_WITH_SWEEP] = {"with-sweep", NULL, "with --draws, also draw the other parameters of sweep.vary", ONCE},
     [OPTION_EACH] = {"each", NULL, "print every draw of an ensemble, in place of medians and intervals", ONCE},
     [OPTION_SHARD] = {"shard", "I/N", "run only part I of N, counted from 1, for 'stimix merge'", ONCE},
     [OPTION_TEMPLATE] = {"template", "NAME", "the kind of scenario to start from", ONCE},

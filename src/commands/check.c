@@ -55,7 +55,12 @@ static bool check(Context *ctx, const Arguments *arguments) {
     const Setting *root = study->scenario->root;
     size_t arm = given(arguments, OPTION_ARM) ? arms.of[0] : NONE;
     if (setting_get(root, "fit")) fit_read(ctx, study, arm, true);
-    if (setting_get(root, "sweep")) sweep_read(ctx, study, arm);
+    // An ensemble's sweep needs no outputs.
+    const Setting *sweep = setting_get(root, "sweep");
+    if (setting_get(sweep, "outputs"))
+        sweep_read(ctx, study, arm);
+    else if (sweep)
+        sweep_draw_inputs(ctx, sweep, &(Sweep){.experiment = {study, .runs_chosen_arms = true}});
     if (study->scenario->times.setting) run_check(ctx, study, arms, NULL);
     if (ctx->errors) return false;
     if (given(arguments, OPTION_EQUATIONS)) return write_equations(ctx, study, arms, arguments->output);

@@ -41,6 +41,8 @@ bool run_ensemble(Context *ctx, const Arguments *arguments, const Study *study, 
     if (!read_request(ctx, arguments, &request) ||
         !draw_source_read(ctx, study, option_value(arguments, OPTION_DRAWS, ""), &source))
         return false;
+    if (given(arguments, OPTION_WITH_SWEEP) && !draw_source_widen(ctx, &source)) return false;
+    draw_source_warn_fixed(ctx, &source);
     Ensemble *ensemble = ensemble_plan(ctx, &source, arms, request);
     arguments->host->show_messages(ctx);
     if (!ensemble || !arguments->runners.ensemble(ctx, ensemble)) return false;

@@ -19,7 +19,7 @@ static bool check_report(Context *ctx, const char *results, const char *report) 
 }
 
 static bool check_flags(Context *ctx, const Arguments *arguments) {
-    static const OptionId FOR_ENSEMBLES[] = {OPTION_SAMPLES, OPTION_KEEP, OPTION_SHARD};
+    static const OptionId FOR_ENSEMBLES[] = {OPTION_SAMPLES, OPTION_KEEP, OPTION_WITH_SWEEP, OPTION_SHARD};
     for (size_t i = 0; i < COUNT_OF(FOR_ENSEMBLES); i++)
         if (given(arguments, FOR_ENSEMBLES[i]) && !given(arguments, OPTION_DRAWS))
             return refuse(ctx, NOWHERE, "--%s is for an ensemble; add --draws, such as --draws posterior.h5",
@@ -64,7 +64,7 @@ const Command COMMAND_RUN = {
     1,
     1,
     READS_SCENARIO | TAKES(OUTPUT) | TAKES(REPORT) | TAKES(TIMINGS) | TAKES(DRAWS) | TAKES(SAMPLES) | TAKES(KEEP) |
-        TAKES(SHARD) | TAKES(CSV),
+        TAKES(WITH_SWEEP) | TAKES(SHARD) | TAKES(CSV),
     "run every arm, write the results and print a summary",
     "Runs every arm of the scenario, writes the results as HDF5 and prints a summary. The file takes the scenario's\n"
     "name, in the current folder, unless -o names another. --arm runs one arm and those that it is compared to.\n"

@@ -3,6 +3,7 @@ library_sources += files(
   'ensemble/merge.c',
   'ensemble/plan.c',
   'ensemble/source.c',
+  'ensemble/widen.c',
   'ensemble/work.c',
   'fit/diagnose.c',
   'fit/fit.c',

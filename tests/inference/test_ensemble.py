@@ -255,3 +255,17 @@ def test_flags_and_files_that_are_not_an_ensembles():
     assert "add --draws" in refusal("run", source, "--samples", 5)
     assert "this is one run" in refusal("table", "run.h5", "--each")
     assert "nothing that is run depends on it" in ensemble(sis(parameters={"idle": 1}), {"idle": [1, 2]}).stderr
+
+
+def test_the_sweep_adds_what_the_draws_lack():
+    settings = sis(sweep={"samples": 3, "vary": {"gamma": {"uniform": [1, 2]}, "beta": {"uniform": [5, 6]}}})
+    assert "is valid" in stimix("check", scenario(settings)).stdout
+    betas = np.linspace(0.4, 0.8, 40)
+    assert "these draws lack gamma" in ensemble(settings, {"beta": betas}).stderr
+    assert not ensemble(settings, {"beta": betas}, "--with-sweep").stderr
+    found = load("out.h5")
+    beta, gamma = found["inputs"].T
+    assert beta == pytest.approx(betas) and abs(np.corrcoef(beta, gamma)[0, 1]) < 0.5
+    assert np.floor((np.sort(gamma) - 1) * 40) == pytest.approx(range(40))
+    assert found["r0"].ravel() == pytest.approx(8 * beta / (gamma + 0.1))
+    assert "nothing to add" in refusal("run", scenario(settings), "--draws", "sweep", "--with-sweep")

@@ -19,6 +19,10 @@ typedef struct {
 // `name` is the path of a posterior, a sweep, an ensemble or a CSV, or "sweep" for the scenario's own.
 bool draw_source_read(Context *ctx, const Study *study, const char *name, DrawSource *source);
 bool draw_source_of_table(Context *ctx, const Study *study, const Csv *csv, DrawSource *source);
+// Adds to each draw an independent value of every other parameter that the scenario's sweep has a distribution for.
+bool draw_source_widen(Context *ctx, DrawSource *source);
+// Warns if there are such parameters.
+void draw_source_warn_fixed(Context *ctx, const DrawSource *source);
 
 enum { DEFAULT_SAMPLES = 1000 };
 
