@@ -149,8 +149,9 @@ bool starts_plan(Context *ctx, const Study *study, ArmChoice arms, Clock clock, 
     *starts = (Starts){.of = NEW(ctx, Start *, count), .search = search};
     for (size_t i = 0; i < count; i++) {
         const Model *model = study->models[arms.of[i / infections]];
+        // A hash knows only the values at the beginning. By the clock's time, even arms with no intervention may part.
         starts->of[i] = start_for(ctx, search, arms.of[i / infections], i % infections,
-                                  arms.count == 1 || need >= START_NAMED || (clock.on && model->intervention_count));
+                                  arms.count == 1 || need >= START_NAMED || clock.on);
         if (!starts->of[i]) return false;
         add_need(ctx, model, starts->of[i], need);
     }

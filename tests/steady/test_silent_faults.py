@@ -227,3 +227,10 @@ def test_plain_models_get_no_false_warning(ageing, follows_state, r0, kind):
 @pytest.mark.parametrize("name", ["sis", "four_way", "london_faster_care", "walker_example", "hpv/vaccination"])
 def test_shipped_scenarios_get_no_warning(name):
     assert not warnings_of(stimix("equilibrium", SCENARIOS / f"{name}.cfg"))
+
+
+def test_arms_that_begin_alike_have_their_own_equilibria_later():
+    falling = {"parameters": {"beta": {"times": [0, 5], "values": [0.5, 0.375]}}}
+    found = rows("equilibrium", scenario(sis(arms={"falling": falling})), "--at", 8)
+    assert column(found, "r0") == pytest.approx([2, 1.5])
+    assert column(found, "prevalence") == pytest.approx([1 / 2, 1 / 3])
