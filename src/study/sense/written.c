@@ -102,15 +102,20 @@ void pair_of_ages(Context *ctx, const Evidence *evidence, const Setting *group) 
     }
 }
 
+// An arm's own parameters come after those that it inherits, so a name is nearly always in the same place.
+static bool uses_parameter(const Model *model, const char *name, size_t place) {
+    Names names = model->parameter_names;
+    if (place >= names.count || strcmp(names.of[place], name) != 0) place = names_find(names, name);
+    return place != NONE && model->parameters[place].used;
+}
+
 void unused_parameters(Context *ctx, const Evidence *evidence) {
     const Study *study = evidence->study;
     for (size_t p = 0; p < evidence->model->parameter_names.count; p++) {
         const Parameter *parameter = &evidence->model->parameters[p];
         bool used = parameter->used;
-        for (size_t a = 0; !used && a < study->arms; a++) {
-            size_t there = names_find(study->models[a]->parameter_names, parameter->setting->name);
-            used = there != NONE && study->models[a]->parameters[there].used;
-        }
+        for (size_t a = 0; !used && a < study->arms; a++)
+            used = uses_parameter(study->models[a], parameter->setting->name, p);
         if (!used)
             warn(ctx, parameter->setting->origin, "the parameter '%s' is not used by anything",
                  parameter->setting->name);
