@@ -269,3 +269,12 @@ def test_the_sweep_adds_what_the_draws_lack():
     assert np.floor((np.sort(gamma) - 1) * 40) == pytest.approx(range(40))
     assert found["r0"].ravel() == pytest.approx(8 * beta / (gamma + 0.1))
     assert "nothing to add" in refusal("run", scenario(settings), "--draws", "sweep", "--with-sweep")
+
+
+def test_draws_that_are_widened_twice_stay_independent():
+    settings = sis(sweep={"method": "LHS", "vary": {"gamma": {"uniform": [1, 2]}}})
+    ensemble(settings, {"beta": np.linspace(0.4, 0.8, 40)}, "--with-sweep")
+    more = scenario(merged(settings, {"sweep": {"vary": {"partners": {"uniform": [8, 9]}}}}))
+    stimix("run", more, "--draws", "out.h5", "--with-sweep", "-o", "wider.h5")
+    _, gamma, partners = load("wider.h5")["inputs"].T
+    assert abs(np.corrcoef(gamma, partners)[0, 1]) < 0.5

@@ -3,16 +3,14 @@
 #include "inference/ensemble/ensemble.h"
 #include "inference/sweep/sweep.h"
 
-#include <string.h>
-
-// Or draws from the sweep's own file would be paired with themselves.
+// The seed moves this far for each parameter that the draws have. Otherwise values from the sweep's own file, or from
+// an ensemble that was widened before, would be paired with themselves.
 static const double SEED_OFFSET = 1000003;
 
 // The entries of sweep.vary that the source lacks. NULL if there are none, or they are no distributions.
 static Setting *left_out(Context *ctx, const Setting *sweep, const DrawSource *source) {
-    const Setting *method = setting_get(sweep, "method");
     const Setting *vary = setting_get(sweep, "vary");
-    if (!vary || (method && (method->kind != SETTING_TEXT || strcmp(method->text, "lhs") != 0))) return NULL;
+    if (!vary || !string_alike(setting_text(sweep, "method", "lhs"), "lhs")) return NULL;
     Setting *rest = setting_copy(ctx, vary);
     for (size_t v = 0; v < source->experiment.varied_names.count; v++)
         setting_remove(rest, source->experiment.varied_names.of[v]);
@@ -41,15 +39,15 @@ bool draw_source_widen(Context *ctx, DrawSource *source) {
                       "--with-sweep needs draws for every arm, and these are of '%s' alone; save them with 'stimix "
                       "table --csv' and give --draws that file",
                       study->scenario->arm_names.of[source->experiment.arm]);
+    size_t own = source->experiment.varied_names.count;
     size_t seed = 0;
     if (!setting_whole(ctx, setting_get(written, "seed"), 0, 1e15, &seed)) return false;
     Setting *group = setting_copy(ctx, written);
     setting_put(ctx, group, rest);
     setting_put(ctx, group, setting_new_number(ctx, "samples", (double)source->count, written->origin));
-    setting_put(ctx, group, setting_new_number(ctx, "seed", (double)seed + SEED_OFFSET, written->origin));
+    setting_put(ctx, group, setting_new_number(ctx, "seed", (double)seed + SEED_OFFSET * (double)own, written->origin));
     Sweep more = {.experiment = {study, .runs_chosen_arms = true}};
     if (!sweep_draw_inputs(ctx, group, &more)) return false;
-    size_t own = source->experiment.varied_names.count;
     size_t width = own + rest->count;
     double *inputs = NEW(ctx, double, (source->count * width));
     for (size_t row = 0; row < source->count; row++) {
