@@ -56,6 +56,8 @@ bool probe_set_time(Context *ctx, const Experiment *experiment, Origin origin, d
 // After probe_set_time. Refuses a measure that has no value over a period, and a period that ends after the run.
 // Prevalence over a period of the run must then be made a named measure: see fit_integrate_prevalence.
 bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin, double period, Probe *probe);
+// The same number in another arm, where a named measure may read another infection.
+Probe probe_in_arm(Context *ctx, const Experiment *experiment, Probe probe, size_t arm);
 // The strata that both selections hold.
 void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,
                   Probe *probe);

@@ -225,6 +225,14 @@ bool probe_set_period(Context *ctx, const Experiment *experiment, Origin origin,
                   probe->time + period);
 }
 
+Probe probe_in_arm(Context *ctx, const Experiment *experiment, Probe probe, size_t arm) {
+    probe.arm = arm;
+    if (probe.measure != MEASURE_R0 && MEASURES[probe.measure].per == PER_NAMED)
+        probe.infections =
+            context_copy(ctx, &experiment->study->models[arm]->measures[probe.item].infection, 1, sizeof(size_t));
+    return probe;
+}
+
 void probe_select(Context *ctx, const Dimensions *dimensions, const Selection *first, const Selection *second,
                   Probe *probe) {
     probe->stratum_count = 0;

@@ -161,3 +161,18 @@ def test_impossible_distributions(law):
 def test_a_sweep_in_which_every_draw_fails_writes_nothing():
     assert "all 200 draws failed" in stimix("sweep", scenario(swept({"beta": {"uniform": [-2, -1]}})), status=1).stderr
     assert not Path("scenario.h5").exists()
+
+
+def test_a_reference_arm_has_its_own_named_measure():
+    """Here it reads another infection, which 750 people have."""
+    settings = swept({"beta": {"values": [0.5]}}, method="grid", samples=None,
+                     outputs={"fewer": {"measure": "ill", "arm": "other", "reduction": True}})
+    settings = merged(settings, {
+        "infections": {"y": merged(settings["infections"]["x"], {"flows": {"infection": {"transmission": 1}}})},
+        "measures": {"ill": {"count": "y.I"}},
+        "arms": {"other": {"measures": {"ill": {"count": "x.I"}}}},
+        "fit": {"vary": {"beta": {"min": 0.3, "max": 2}},
+                "targets": {"same": {"measure": "ill", "arm": "other", "match": "baseline"}}},
+    })
+    assert column(rows("sweep", scenario(settings)), "median") == pytest.approx([1 - 500 / 750])
+    assert column(rows("fit", scenario(settings)), "estimate")[0] == pytest.approx(1, rel=1e-5)

@@ -43,8 +43,7 @@ static bool read_match(Context *ctx, Fit *fit, const Setting *target, Probe prob
         if (!probe.stratum_count) continue;
         const char *label = grouping_label(ctx, &grouping, group);
         fit_add_observation(ctx, fit, (Observation){.target = target->name, .label = label, .group = label}, probe);
-        Probe reference = probe;
-        reference.arm = other;
+        Probe reference = probe_in_arm(ctx, &fit->experiment, probe, other);
         reference.unvaried = true;
         reference.reporting = NONE;
         APPEND(ctx, fit->experiment.probes, fit->experiment.probe_count, reference);

@@ -38,7 +38,7 @@ static bool read_output(Context *ctx, const Setting *group, Sweep *sweep) {
     names_add(ctx, &sweep->draws.outputs, group->name);
     names_add(ctx, &sweep->draws.measures, reduces ? "reduction" : probe.name);
     APPEND(ctx, experiment->probes, experiment->probe_count, probe);
-    probe.arm = scenario->arms[probe.arm].compare_to;
+    probe = probe_in_arm(ctx, experiment, probe, scenario->arms[probe.arm].compare_to);
     if (reduces) APPEND(ctx, experiment->probes, experiment->probe_count, probe);
     return true;
 }

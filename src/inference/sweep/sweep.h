@@ -1,6 +1,6 @@
 // Many draws of the parameters, and what the outputs do across them.
-#ifndef STIMIX_ANALYSIS_SWEEP_H
-#define STIMIX_ANALYSIS_SWEEP_H
+#ifndef STIMIX_INFERENCE_SWEEP_H
+#define STIMIX_INFERENCE_SWEEP_H
 
 #include "base/sheet.h"
 #include "base/statistics.h"
