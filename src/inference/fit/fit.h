@@ -1,6 +1,6 @@
 // Calibration by maximum likelihood.
-#ifndef STIMIX_ANALYSIS_FIT_H
-#define STIMIX_ANALYSIS_FIT_H
+#ifndef STIMIX_INFERENCE_FIT_H
+#define STIMIX_INFERENCE_FIT_H
 
 #include "inference/likelihoods/likelihood.h"
 #include "inference/observed.h"
@@ -42,6 +42,8 @@ const char *fit_cycle_note(Context *ctx, const Fit *fit);
 Observed fit_observed(Context *ctx, const Fit *fit);
 
 enum { PROFILE_POINTS = 48 };
+// Half of the 95th centile of chi-squared with one degree of freedom.
+#define PROFILE_DROP 1.920729410347062
 
 // What a fit found, as its file holds it.
 typedef struct {

@@ -23,9 +23,6 @@ typedef struct {
     double score; // what is minimised: it rises with the loss, and where that is infinite it leads back out
 } Trial;
 
-// Half of the 95th centile of chi-squared with one degree of freedom.
-#define PROFILE_DROP 1.920729410347062
-
 // Separate optima, the best first.
 typedef struct {
     Trial *of;

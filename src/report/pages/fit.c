@@ -6,8 +6,6 @@
 #include <math.h>
 
 enum { MOST_NOTES = 40 };
-// Half the 95th centile of chi-squared with one degree of freedom.
-#define LIMIT_DROP 1.920729
 
 // Above the estimates, so that nobody reads one without them.
 static void add_notes(Page *page, Names notes) {
@@ -67,7 +65,7 @@ static void add_profile(Page *page, const FitResult *fit, size_t v) {
                      .unit = PLAIN_UNIT("log-likelihood minus its best"),
                      .across = page_title(page, name)};
     chart_lines(&page->view, &figure,
-                (Guides){&interval, isfinite(interval.from) && isfinite(interval.to), .threshold = -LIMIT_DROP});
+                (Guides){&interval, isfinite(interval.from) && isfinite(interval.to), .threshold = -PROFILE_DROP});
 }
 
 bool fit_page(Page *page, Store *store) {
