@@ -62,6 +62,13 @@ CASES = {
         "denmark.run(draws=denmark.sample(), samples=9, arm='baseline').table('resistant', time=date(2010, 1, 1))",
         "stimix_table(stimix_run(denmark, draws = stimix_sample(denmark), samples = 9, arm = 'baseline'), 'resistant',"
         "time = as.Date('2010-01-01'))"),
+    "with_sweep": Case(
+        [("sweep", SWEEP, "--set", "sweep.samples=3", "-o", "few.h5"),
+         ("run", SWEEP, "--draws", "few.h5", "--with-sweep", "--set", "sweep.vary.duration.uniform=[0.1, 0.2]")],
+        "sweep.run(sweep.sweep(set={'sweep.samples': 3}), with_sweep=True,"
+        "set={'sweep.vary.duration.uniform': [0.1, 0.2]}).summary()",
+        "summary(stimix_run(sweep, stimix_sweep(sweep, set = list(sweep.samples = 3)), with_sweep = TRUE,"
+        "set = list(sweep.vary.duration.uniform = c(0.1, 0.2))))"),
 }
 
 

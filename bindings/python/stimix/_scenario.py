@@ -167,17 +167,18 @@ class Scenario:
 
     def run(self, draws: Union[Path, Results, DataFrame, None] = None, samples: Optional[int] = None, *,
             keep: Optional[str] = None, shard: Optional[str] = None, arm: Optional[Names] = None,
-            output: Optional[Path] = None, report: bool = False, **flags: Any) -> Results:
+            output: Optional[Path] = None, report: bool = False, with_sweep: bool = False, **flags: Any) -> Results:
         """Runs every arm. No file is written unless `output` names one.
 
         With `draws` it is an ensemble. They are a posterior, a sweep, a data frame, a file of one, or "sweep".
+        `with_sweep` adds to each draw a value of every other parameter that `sweep.vary` has a distribution for.
         """
         files = {}
         if isinstance(draws, Results) or is_table(draws):
             files[b"(draws)"] = draws._packed() if isinstance(draws, Results) else as_csv(draws, "'draws'")
             draws = "(draws)"
         return self._results(b"run", files, dict(flags, draws=draws, samples=samples, keep=keep, shard=shard, arm=arm,
-                                                 output=output, report=report))
+                                                 output=output, report=report, with_sweep=with_sweep))
 
     def fit(self, profile: bool = False, *, arm: Optional[str] = None, output: Optional[Path] = None,
             results: Optional[Path] = None, **flags: Any) -> Results:

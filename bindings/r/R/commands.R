@@ -23,7 +23,7 @@ stimix_mixing <- function(scenario, by = NULL, at = NULL, against = NULL, type =
 }
 
 stimix_run <- function(scenario, draws = NULL, samples = NULL, keep = NULL, shard = NULL, arm = NULL, output = NULL,
-                       report = FALSE, ...) {
+                       report = FALSE, with_sweep = FALSE, ...) {
   files <- list()
   if (is.matrix(draws) && !is.null(colnames(draws))) draws <- as.data.frame(draws)
   if (is.data.frame(draws) || inherits(draws, "stimix_results")) {
@@ -31,7 +31,7 @@ stimix_run <- function(scenario, draws = NULL, samples = NULL, keep = NULL, shar
     draws <- "(draws)"
   }
   flags <- list(draws = draws, samples = samples, keep = keep, shard = shard, arm = arm, output = output,
-                report = report, ...)
+                report = report, with_sweep = with_sweep, ...)
   run_command(scenario, "run", flags, files = files)
 }
 

@@ -9,7 +9,7 @@ out the outputs of the scenario's \code{sweep} for each of its draws.
 }
 \usage{
 stimix_run(scenario, draws = NULL, samples = NULL, keep = NULL, shard = NULL,
-           arm = NULL, output = NULL, report = FALSE, ...)
+           arm = NULL, output = NULL, report = FALSE, with_sweep = FALSE, ...)
 stimix_sweep(scenario, shard = NULL, arm = NULL, output = NULL, ...)
 }
 \arguments{
@@ -22,6 +22,8 @@ stimix_sweep(scenario, shard = NULL, arm = NULL, output = NULL, ...)
   \item{arm}{the arms to run, or the arm of a sweep.}
   \item{output}{an HDF5 file to write. Without it the results are only in memory.}
   \item{report}{whether to write a report beside \code{output}.}
+  \item{with_sweep}{whether to add to each draw a value of every other parameter that \code{sweep.vary} has a
+    distribution for, such as a cost.}
   \item{\dots}{further flags: \code{threads}, \code{strict}, and \code{set}, a list of changes for this call alone.}
 }
 \value{
