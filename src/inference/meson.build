@@ -5,6 +5,7 @@ library_sources += files(
   'ensemble/source.c',
   'ensemble/widen.c',
   'ensemble/work.c',
+  'failures.c',
   'fit/diagnose.c',
   'fit/fit.c',
   'fit/line.c',

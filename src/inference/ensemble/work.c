@@ -1,11 +1,11 @@
 // Working through an ensemble's draws. Each is an ordinary run, whose numbers go to the file as soon as it ends.
 #include "inference/ensemble/ensemble.h"
+#include "inference/failures.h"
 #include "results/accounts.h"
 #include "study/run.h"
 
 #include <math.h>
 
-enum { FAILURES_EXPLAINED = 5, FAILURES_NAMED = 100 };
 // A record's first number.
 enum { DRAW_WORKED, DRAW_WARNED, DRAW_FAILED };
 
@@ -88,17 +88,7 @@ static void explain(Context *ctx, Ensemble *ensemble, size_t row) {
 }
 
 bool ensemble_count_failures(Context *ctx, const DrawSet *draws) {
-    Text numbers = text_new(ctx);
-    size_t count = 0;
-    for (size_t row = 0; row < draws->count; row++)
-        if (draws->failed[row] != 0 && count++ < FAILURES_NAMED)
-            text_printf(&numbers, "%s%zu", count > 1 ? ", " : "", draw_set_number(draws, row));
-    if (count == draws->count && !draws->shards)
-        return fail(ctx, "all %zu draws failed; check the ranges of the parameters", count);
-    if (count)
-        warn(ctx, NOWHERE, "%zu of %zu draws failed and are left out of every arm: %s%s", count, draws->count,
-             numbers.chars, count > FAILURES_NAMED ? ", and more, which the file's 'failed' marks" : "");
-    return true;
+    return failures_report(ctx, draws->failed, draws->count, draws->shard, draws->shards, "left out of every arm");
 }
 
 bool ensemble_finish(Context *ctx, Ensemble *ensemble) {

@@ -3,14 +3,13 @@
 
 #include "base/numbers.h"
 #include "base/parallel.h"
+#include "inference/failures.h"
 #include "scenario/compiler.h"
 #include "stimix/version.h"
 #include "study/batch.h"
 
 #include <inttypes.h>
 #include <math.h>
-
-enum { FAILURES_EXPLAINED = 5, FAILURES_NAMED = 100 };
 
 static bool read_output(Context *ctx, const Setting *group, Sweep *sweep) {
     Experiment *experiment = &sweep->experiment;
@@ -192,19 +191,10 @@ static void review_middle(Context *ctx, const Draws *draws, const Experiment *ex
 
 bool sweep_report_failures(Context *ctx, const Draws *draws, Sweep *sweep) {
     SweepWorker *worker = sweep ? sweep_worker_new(ctx, sweep) : NULL;
-    Text numbers = text_new(ctx);
     size_t count = 0;
-    for (size_t row = 0; row < draws->count; row++) {
-        if (draws->failed[row] == 0) continue;
-        if (worker && count < FAILURES_EXPLAINED) explain_failure(ctx, worker, row);
-        if (count < FAILURES_NAMED) text_printf(&numbers, "%s%zu", count ? ", " : "", draw_number(draws, row));
-        count++;
-    }
-    if (count == draws->count && !draws->shards)
-        return fail(ctx, "all %zu draws failed; check the ranges of the parameters", count);
-    if (count)
-        warn(ctx, NOWHERE, "%zu of %zu draws failed and are left out: %s%s", count, draws->count, numbers.chars,
-             count > FAILURES_NAMED ? ", and more, which the file's 'failed' marks" : "");
+    for (size_t row = 0; worker && row < draws->count; row++)
+        if (draws->failed[row] != 0 && count++ < FAILURES_EXPLAINED) explain_failure(ctx, worker, row);
+    if (!failures_report(ctx, draws->failed, draws->count, draws->shard, draws->shards, "left out")) return false;
     if (sweep && count < draws->count) review_middle(ctx, draws, &sweep->experiment);
     return true;
 }
