@@ -1,3 +1,4 @@
+// `init`, and the templates that it writes.
 #include "base/file.h"
 #include "cli/cli.h"
 #include "cli/templates.h"

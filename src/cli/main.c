@@ -1,3 +1,4 @@
+// The program stimix, which shares its work among threads.
 #include "cli/cli.h"
 #include "results/store.h"
 

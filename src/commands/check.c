@@ -1,3 +1,4 @@
+// `check`: a scenario's errors and size, its resolved text, or its equations.
 #include "commands/command.h"
 #include "inference/fit/fit.h"
 #include "notation/description.h"

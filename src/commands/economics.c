@@ -1,3 +1,4 @@
+// The command `economics`.
 #include "query/economics.h"
 #include "commands/command.h"
 

@@ -1,3 +1,4 @@
+// The command `estimate`.
 #include "estimate/estimate.h"
 
 #include "base/file.h"

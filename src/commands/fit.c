@@ -1,3 +1,4 @@
+// The command `fit`.
 #include "inference/fit/fit.h"
 #include "base/file.h"
 #include "commands/command.h"

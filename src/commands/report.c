@@ -1,3 +1,4 @@
+// The command `report`.
 #include "report/report.h"
 #include "commands/command.h"
 

@@ -1,3 +1,4 @@
+// `run`. With --draws it hands over to ensemble.c.
 #include "study/run.h"
 #include "base/file.h"
 #include "base/parallel.h"

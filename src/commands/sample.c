@@ -1,3 +1,4 @@
+// The command `sample`.
 #include "inference/sample/sample.h"
 #include "base/file.h"
 #include "commands/command.h"

@@ -1,3 +1,4 @@
+// The rows of `equilibrium`.
 #include "query/query.h"
 #include "query/steady_tables.h"
 

@@ -1,3 +1,4 @@
+// Reading a store, whose file may be damaged.
 #include "base/file.h"
 #include "base/numbers.h"
 #include "results/store_private.h"

@@ -1,3 +1,4 @@
+// Bash completion, from the tables of commands and flags.
 #include "cli/describe/describe.h"
 #include "cli/templates.h"
 #include "results/measures.h"

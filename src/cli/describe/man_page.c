@@ -1,3 +1,4 @@
+// The man page, from the tables of commands and flags.
 #include "cli/describe/describe.h"
 #include "stimix/version.h"
 

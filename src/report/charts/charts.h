@@ -10,7 +10,6 @@ typedef struct {
     double factor;
 } Unit;
 #define PLAIN_UNIT(words) ((Unit){(words), 1})
-#define PERCENT_UNIT ((Unit){"%", 100})
 
 // In the name and the names of the panels, this begins another column of the CSV.
 #define NEXT_COLUMN "\x1f"
