@@ -12,6 +12,10 @@ enum { BLOCKS_LAST = 20, CONTRACTION_LASTS = 6 };
 // The part of Newton's tolerance that a linear solution may miss by, and how far one entry may exceed the typical one.
 static const double LINEAR_PART = 0.05;
 static const double LINEAR_WORST_TO_TYPICAL = 10;
+// How many times the error may exceed a residual that is solved by the blocks, before the tolerance allows for it.
+static const double MOST_HIDDEN = 10;
+// A gain that follows the state may undo a loss. That hides too much only where the loss is faster than this.
+static const double FAST_LOSS = 800;
 
 // The equation is x = gamma f(predicted + x) - known, so Newton's matrix is 1 / gamma - J.
 typedef struct {
@@ -25,6 +29,7 @@ typedef struct {
     double gamma;
     double factored_gamma;
     size_t blocks_age;
+    double strictness;  // what the linear tolerance is divided by
     double contraction; // the part of a residual that a solution by the blocks alone leaves
     size_t contraction_age;
     double convergence; // the part of an error that one of Newton's iterations leaves
@@ -42,12 +47,28 @@ static double inner(const Corrector *self, const double *a, const double *b) {
     return weighted_dot_product(a, b, self->weights, self->size);
 }
 
+// The fastest movement whose losses the blocks hold without its gains.
+static double fastest_left_out(const Stretch *stretch, bool linked) {
+    const System *system = stretch->system;
+    if (system->live && stretch->fastest > FAST_LOSS) return stretch->fastest;
+    size_t cells = system->layout->sides * system->cells;
+    double rate =
+        system->moves_count || (system->turnover_count && !linked) ? largest_size(system->redrawing, cells) : 0;
+    for (size_t f = 0; system->detours && f < system->infection->flow_count; f++)
+        for (size_t l = 0; system->infection->flows[f].destination && l < system->layer_count; l++)
+            rate = larger(rate, largest_size(system->layers[l].rate[f], system->cells));
+    return rate;
+}
+
 static void factor(Corrector *self) {
     const System *system = self->stretch->system;
     size_t cells = system->layout->sides * system->cells;
     // The cells can be taken apart only while a step is short beside ageing and turnover.
     double exchange = (system->open ? 0 : largest_size(system->redrawing, cells)) + system_fastest_ageing(system);
-    blocks_factor(self->blocks, 1 / self->gamma, !system->cohort && self->gamma * exchange > 1);
+    bool linked = !system->cohort && self->gamma * exchange > 1;
+    blocks_factor(self->blocks, 1 / self->gamma, linked);
+    // The blocks take those who move for lost, so they shrink an error that both ends of the move share.
+    self->strictness = larger(self->gamma * fastest_left_out(self->stretch, linked) / MOST_HIDDEN, 1);
     self->contraction *= larger(self->gamma / self->factored_gamma, 1);
     self->factored_gamma = self->gamma;
     self->blocks_age = 0;
@@ -145,7 +166,7 @@ static Outcome iterate(Corrector *self, const Prediction *step, N_Vector correct
         linear_combination(self->residual, (double[]){1, -step->known_factor / self->gamma, -1 / self->gamma},
                            (const double *[]){dy, vector_numbers(step->known), x}, done ? 3 : 2, self->size);
         self->change = done ? self->nudged : x;
-        Outcome outcome = solve_linear(self, linear_tolerance);
+        Outcome outcome = solve_linear(self, linear_tolerance / self->strictness);
         if (outcome != SOLVED) return outcome;
         if (done) add_scaled(x, 1, self->change, self->size);
         double size = N_VWrmsNorm(VECTOR_OVER(correction, self->change), weights);
