@@ -106,6 +106,7 @@ typedef struct Values {
     const double **of; // by node
     uint64_t *changed; // by node: the revision in which its numbers last changed
     uint64_t revision;
+    uint64_t updated; // the revision of the last values_update
     Clock clock;
     double *overrides; // by node; NaN for none
     double *scratch;

@@ -185,11 +185,11 @@ static void recompute(Values *values, Node node) {
     store(values, node, values->scratch, values->revision);
 }
 
-static void recompute_if_due(Values *values, Node node) {
+static void recompute_if_due(Values *values, Node node, uint64_t since) {
     const Step *step = &values->program->steps[node];
     bool due = step->op == OP_PARAMETER || step->op == OP_GATE || step->op == OP_SERIES || step->op == OP_TIME ||
                (step->live && step->op != OP_GIVEN);
-    for (size_t i = 0; !due && i < step->input_count; i++) due = values->changed[step->inputs[i]] == values->revision;
+    for (size_t i = 0; !due && i < step->input_count; i++) due = values->changed[step->inputs[i]] > since;
     if (due) recompute(values, node);
 }
 
@@ -200,12 +200,14 @@ static void set_clock(Values *values, Clock clock) {
 
 void values_update(Values *values, Clock clock) {
     set_clock(values, clock);
-    for (Node node = 0; node < values->program->count; node++) recompute_if_due(values, node);
+    for (Node node = 0; node < values->program->count; node++) recompute_if_due(values, node, values->updated);
+    values->updated = values->revision;
 }
 
 void values_advance(Values *values, Clock clock) {
     set_clock(values, clock);
-    for (size_t i = 0; i < values->program->timed.count; i++) recompute_if_due(values, values->program->timed.of[i]);
+    for (size_t i = 0; i < values->program->timed.count; i++)
+        recompute_if_due(values, values->program->timed.of[i], values->revision - 1);
 }
 
 void values_follow(Values *values, Nodes steps) {

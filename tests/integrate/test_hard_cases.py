@@ -65,6 +65,43 @@ def test_imports_can_start_into_a_nearly_empty_population(method):
     assert_accurate(results["prevalence"][0, 0], -0.5 * np.expm1(-4 * np.maximum(results["time"] - 3, 0)))
 
 
+def shuttling(way, rate):
+    """Two groups that are alike, so that moving between them, or replacing people, changes nothing."""
+    opened = {"entry": "0.1 * N", "dimensions": {"g": levels("a", "b")}}
+    cohorts = {"g": levels("a", "b", turnover=rate), "age": {"bands": [0, 500], "ageing": "cohort"}}
+    flows = {f"to_{level}": {"from": "I", "to": "I", "rate": rate, "move": {"g": level}} for level in "ab"}
+    replaced = {"die": {"from": "I", "rate": rate}, "born": {"to": "I", "people": f"{rate} * I"}}
+    return {
+        "moves": {"population": merged(opened, {"dimensions": {"g": {"moves": rate}}})},
+        "flows": {"population": opened, "infections": {"x": {"flows": flows}}},
+        "births": {"population": opened, "infections": {"x": {"flows": replaced}}},
+        "cohorts": {"population": {"dimensions": cohorts, "exit_rate": 0}, "parameters": {"gamma": 2}},
+    }[way]
+
+
+@pytest.mark.parametrize("way", ["moves", "flows", "births", "cohorts"])
+def test_fast_movement_does_not_hide_a_slow_epidemic(way):
+    settings = sis(parameters={"beta": 0.26}, infections={"x": {"initial": {"I": 0.001}}}, time={"end": 200})
+    results = run(merged(settings, shuttling(way, 1e5)))
+    level = 0.08 / 2.08
+    logistic = level / (1 + (level / 0.001 - 1) * np.exp(-0.08 * results["time"]))
+    assert_accurate(results["prevalence"][0, 0].reshape(-1, 2).T, logistic)
+
+
+def test_a_trigger_that_fires_at_a_shift_still_ends():
+    # Three steps of 0.1 come to a hair over 0.3.
+    results = run(
+        sis(
+            population={"entry": 100, "dimensions": {"age": {"bands": [15, 20], "step": 0.1, "ageing": "cohort"}}},
+            infections={"x": {"initial": {"I": 0.1}}},
+            interventions={"pause": {"parameter": "beta", "set": 0, "when": "t > 0.3", "lasts": 1}},
+            time={"end": 2, "step": 0.5},
+        )
+    )
+    prevalence = results["prevalence"].ravel()
+    assert_accurate(results["incidence"].ravel(), 4 * prevalence * (1 - prevalence) * [1, 0, 0, 1, 1])
+
+
 def test_a_closed_population_keeps_its_people_for_millennia():
     settings = sis(
         population={"exit_rate": 0, "dimensions": {"g": levels("a", "b", turnover=1)}},
