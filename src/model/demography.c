@@ -97,6 +97,25 @@ static void fill_cells(Context *ctx, const Instance *instance, bool stationary) 
         }
 }
 
+// Shares that are each given the other, as of risk by age and of age by risk, describe no one population.
+static void check_total(Context *ctx, const Instance *instance) {
+    const Model *model = instance->model;
+    const Step *steps = model->program->steps;
+    Node size = model->population.size;
+    double ratio = ratio_or_zero(sum_of(instance->demography.size, model->layout.strata),
+                                 sum_of(instance->values->of[size], steps[size].size));
+    if (ratio == 0 || fabs(ratio - 1) < 1e-6) return;
+    for (size_t d = 0; d < model->dimensions->count; d++) {
+        if (!(steps[model->population.shares[d]].axes & ~AXIS(d) & ~steps[size].axes)) continue;
+        warn(ctx, model->population.shares_origin[d],
+             "the strata add up to %.6g times 'size', because dimensions take their shares from each other (ages "
+             "with no shares take theirs from 'exit_rate'); give one of them shares of its own, or give 'size' as a "
+             "table",
+             ratio);
+        return;
+    }
+}
+
 bool demography_compute(Context *ctx, Instance *instance) {
     const Model *model = instance->model;
     Mark mark = context_mark(ctx);
@@ -115,6 +134,7 @@ bool demography_compute(Context *ctx, Instance *instance) {
             for (size_t s = 0; s < model->layout.strata; s++) size[s] /= (double)model->dimensions->of[d].levels.count;
     }
     if (ok) fill_cells(ctx, instance, stationary);
+    if (ok && !ctx->quiet) check_total(ctx, instance);
     context_release(ctx, mark);
     return ok;
 }

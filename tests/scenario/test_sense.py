@@ -36,6 +36,11 @@ def flow(**settings):
     return sis(infections={"x": {"flows": {"extra": settings}}})
 
 
+def two_dimensions(shares):
+    given_risk = {"levels": ["u", "v"], "shares": table(["risk", "place"], [[0.9, 0.1], [0.1, 0.9]])}
+    return sis(population={"dimensions": {"risk": {"levels": ["a", "b"], "shares": shares}, "place": given_risk}})
+
+
 BOOSTER = {"start": 2020, "where": {"age": "20-29"}}
 UNSEEDED = merged(CALENDAR, {"infections": {"x": {"initial": {"I": 0}}}})
 SLIPS = [
@@ -67,6 +72,7 @@ SLIPS = [
     (doses(school={"at_age": 12, "start": 2015}, top_up={"at_age": 17, "start": 2020}), "'top_up' selects are already"),
     (doses(top_up=BOOSTER | {"eligible": "protected"}), "'top_up' gives no dose"),
     (doses(catch_up={"start": 2016, "where": {"age": [12, 17]}}), '"12-17"'),
+    (two_dimensions(table(["place", "risk"], [[0.9, 0.1], [0.1, 0.9]])), "add up to 1.64 times 'size'"),
     (UNSEEDED, "nobody is ever infected"),
     (change(when="sum(I) / sum(N) > 5"), "'condoms' never starts"),
 ]
@@ -77,6 +83,7 @@ CLEAN = [
     series([2000, 2020, 2040]), series([2000, 2030, 2040], interpolate="linear"),
     dimension("Sex", "female", "male"), dimension("partners", "0-1", "2-4", "5+"), dimension("stage", "a", "b"),
     merged(dimension("gender", "female", "male"), {"mixing": {"same_sex": True}}),
+    two_dimensions([0.9, 0.1]),
     doses(school={"at_age": 12}), doses(off={"at_age": 12, "coverage": 0}),
     merged(doses(school={"at_age": 12, "start": 2008}), {"time": {"warm_up": 7}}),
     doses(first={"start": 2016, "coverage": 0.9}, top_up=BOOSTER),
