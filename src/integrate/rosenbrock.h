@@ -12,7 +12,7 @@ typedef struct {
     size_t draws;
     double rtol;
     double *atol, *part; // by unknown: its absolute tolerance, and the part of its size that rtol applies to
-    Row *state, *stages; // by unknown; [stage][unknown]
+    Row *state, *stages; // by unknown; [unknown][stage]
     Row left;            // years to go. The caller sets it, and it falls to 0
     Row step, longest;   // the next step to try, and a bound on it
     Row failed;          // 1 where a draw could not be followed, or a guarded value broke its rule

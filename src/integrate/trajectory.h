@@ -15,7 +15,7 @@ typedef struct {
 // Runs from the beginning of any warm-up. `start` is the equilibrium's state, and is not read if the infection has
 // `initial` fractions. The instance is left at the last time, with its triggers as they fired.
 bool trajectory_follow(Context *ctx, Contacts *contacts, const double *start, Observer observer, Course *course);
-// Such as "explicit (ARKODE, explicit Runge-Kutta)".
+// Such as "explicit (Runge-Kutta of order 5)".
 const char *describe_steppers(Context *ctx, unsigned steppers);
 
 #endif

@@ -63,7 +63,7 @@ VECTORISED static void divide(N_Vector x, N_Vector y, N_Vector z) {
     EACH_I(z) out[i] = top[i] / bottom[i];
 }
 
-// The integrators insist on the next four, but with our own error weights they never call them in a step.
+// CVODE insists on the next four, but with our own error weights it never calls them in a step.
 static void absolute(N_Vector x, N_Vector z) { EACH_I(z) vector_numbers(z)[i] = fabs(vector_numbers(x)[i]); }
 static void invert(N_Vector x, N_Vector z) { EACH_I(z) vector_numbers(z)[i] = 1 / vector_numbers(x)[i]; }
 static void add_constant(N_Vector x, double b, N_Vector z) {

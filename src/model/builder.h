@@ -71,6 +71,8 @@ void build_parameters(Builder *builder);
 const Setting *dimension_setting(const Builder *builder, size_t dimension);
 bool build_layout(Builder *builder);
 void build_population(Builder *builder);
+// The advice that ends a refusal of what a closed population cannot do.
+extern const char HOW_TO_OPEN[];
 // Finds the types of partnership and the clusters, so that any value can name them.
 void declare_mixing(Builder *builder, MixingRules rules);
 void build_mixing(Builder *builder);
@@ -80,6 +82,8 @@ bool require_mixing(Builder *builder, Origin origin, const char *why);
 size_t require_type(Builder *builder, Origin origin, const char *name);
 // `along` may be NULL. Each weight gets its own label.
 void build_along(Builder *builder, const Setting *along, Purpose purpose, Flow *flow);
+// The compartment that a setting names. NONE if the setting is absent, or after refusing it.
+size_t compartment_of(Builder *builder, const Infection *infection, const Setting *setting);
 // The compartments, and the flows' names and ends.
 void declare_infections(Builder *builder);
 void declare_flows(Builder *builder, size_t index, const Setting *flows);

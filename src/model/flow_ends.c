@@ -3,16 +3,10 @@
 
 #include <string.h>
 
-static size_t end_named(Builder *builder, const Infection *infection, const Setting *setting) {
-    return setting_choice(builder->ctx, setting, infection->compartments, "compartment", NONE);
-}
-
 static void require_open(Builder *builder, const Setting *group, const char *lacks, const char *does) {
     if (!builder->model->population.open)
-        refuse(builder->ctx, group->origin,
-               "the flow '%s' %s, so people %s, but the population is closed; to open it, give it an 'entry': entry = "
-               "0; or entry = \"mu * N\"; to replace those who leave at the rate mu",
-               group->name, lacks, does);
+        refuse(builder->ctx, group->origin, "the flow '%s' %s, so people %s, but the population is closed; %s",
+               group->name, lacks, does, HOW_TO_OPEN);
     else if (builder->model->infection_names.count > 1)
         refuse_coupling(builder, group->origin,
                         string_format(builder->ctx, "the flow '%s' changes the sizes of the strata", group->name));
@@ -52,7 +46,7 @@ static Flow read_whole(Builder *builder, const Infection *infection, const Setti
     Flow flow = {.name = group->name,
                  .written_name = group->name,
                  .origin = group->origin,
-                 .from = end_named(builder, infection, from),
+                 .from = compartment_of(builder, infection, from),
                  .to = NONE,
                  .transmits = setting_get(group, "transmission") || setting_get(group, "source")};
     flow.infects = flow.transmits || (infects && infects->number > 0);
@@ -90,7 +84,7 @@ static void add_branches(Builder *builder, Infection *infection, const Setting *
     if (!setting_usable(to) || to->kind != SETTING_GROUP) {
         if (setting_usable(to) && setting_length(to) != 1)
             refuse(ctx, to->origin, "'to' is one compartment, or shares such as { A = \"1 - p\"; Y = \"p\"; }");
-        if (setting_length(to) == 1) flow.to = end_named(builder, infection, setting_item(to, 0));
+        if (setting_length(to) == 1) flow.to = compartment_of(builder, infection, setting_item(to, 0));
         add_flow(builder, infection, flow);
         return;
     }

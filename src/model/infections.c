@@ -1,7 +1,7 @@
 // An infection's compartments, and where it starts.
 #include "model/builder.h"
 
-static size_t compartment_of(Builder *builder, const Infection *infection, const Setting *setting) {
+size_t compartment_of(Builder *builder, const Infection *infection, const Setting *setting) {
     return setting_choice(builder->ctx, setting, infection->compartments, "compartment", NONE);
 }
 

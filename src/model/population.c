@@ -1,9 +1,8 @@
 // The settings that size the strata, and that move people into, out of and between them.
 #include "model/builder.h"
 
-static const char HOW_TO_OPEN[] =
-    "to open it, give it an 'entry': entry = 0; or entry = \"mu * N\"; to replace those who "
-    "leave at the rate mu";
+const char HOW_TO_OPEN[] = "to open it, give it an 'entry': entry = 0; or entry = \"mu * N\"; to replace those who "
+                           "leave at the rate mu";
 
 // What lays the population out cannot change as it runs.
 static Node keep_fixed(Builder *builder, Node node, Origin origin, const char *label, const char *advice) {
