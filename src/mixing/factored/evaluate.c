@@ -23,19 +23,27 @@ INLINED void apply_entries(const Map *map, size_t count, size_t blocks, size_t r
         const Both *from = in + entry->column * run;
         Both *to = out + entry->row * run;
         Both factor = entry->factor;
-        if (entry->first)
+        if (entry->first) {
+#pragma GCC unroll 4
             for (size_t b = 0; b < blocks; b++) scale_run(to + b * out_step, factor, from + b * in_step, run, true);
-        else
+        } else {
+#pragma GCC unroll 4
             for (size_t b = 0; b < blocks; b++) scale_run(to + b * out_step, factor, from + b * in_step, run, false);
+        }
     }
 }
 
-// Applies a map's first `count` entries along the middle axis of in[block][column][run].
-INLINED void apply(const Map *map, size_t count, size_t blocks, size_t run, const Both *in, Both *out) {
-    if (run == 1)
-        apply_entries(map, count, blocks, 1, in, out);
-    else
-        apply_entries(map, count, blocks, run, in, out);
+// Applies a map's first `count` entries along the middle axis of in[block][column][run]. A short run costs less than
+// its loop, so each has code of its own.
+VECTORISED static void apply(const Map *map, size_t count, size_t blocks, size_t run, const Both *in, Both *out) {
+    switch (run) {
+    case 1: apply_entries(map, count, blocks, 1, in, out); break;
+    case 3: apply_entries(map, count, blocks, 3, in, out); break;
+    case 4: apply_entries(map, count, blocks, 4, in, out); break;
+    case 5: apply_entries(map, count, blocks, 5, in, out); break;
+    case 6: apply_entries(map, count, blocks, 6, in, out); break;
+    default: apply_entries(map, count, blocks, run, in, out);
+    }
 }
 
 static const Map *map_of(const Factor *factor, size_t member) { return (const Map *)((const char *)factor + member); }
