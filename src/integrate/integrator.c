@@ -39,8 +39,11 @@ static Integrator *integrator_new(Stretch stretch) {
 
 Integrator *integrator_for_run(Context *ctx, System *system) {
     const Model *model = system->instance->model;
-    Integrator *integrator =
-        integrator_new((Stretch){.ctx = ctx, .system = system, .settings = model->solver, .counts = true});
+    Integrator *integrator = integrator_new((Stretch){.ctx = ctx,
+                                                      .system = system,
+                                                      .settings = model->solver,
+                                                      .counts = true,
+                                                      .triggered = model_has_triggers(model)});
     if (model->program->timed.count)
         integrator->horizon =
             horizon_new(ctx, system->instance->values,

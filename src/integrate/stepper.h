@@ -11,6 +11,7 @@ typedef struct {
     SolverSettings settings;
     bool counts;          // the counters follow the fractions in the state
     bool precise;         // for the map from one shift to the next: a high order, and no memory of earlier stretches
+    bool triggered;       // some intervention starts when the state says
     bool moving;          // rates change along the stretch
     double stretch_start; // of the clock
     double start, length;

@@ -18,6 +18,8 @@ static const double FILLING_LIFETIMES = 10;
 static const double RAREST = 1e-100;
 static const double MOST_TIGHTENING = 0.002;
 static const double FINEST_RTOL = 1e-14;
+// An error in a trigger's instant is a large part of whatever starts then and is read soon after.
+static const double CAUTION_WITH_TRIGGERS = 0.05;
 // A cell of an open population is judged by its current size, down to these parts of the largest cell: one for a cell
 // that starts a stretch empty, and one for a cell that dwindles.
 static const double LEAST_FILLING = 1e-3;
@@ -120,6 +122,7 @@ static void weigh_fractions(const Stretch *stretch, double caution, const double
 
 void stretch_error_weights(const Stretch *stretch, double caution, const double *y, double *weights) {
     const System *system = stretch->system;
+    if (stretch->triggered) caution *= CAUTION_WITH_TRIGGERS;
     if (!system->open) {
         weigh_fractions(stretch, caution, y, weights);
         return;

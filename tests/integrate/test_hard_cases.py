@@ -1,5 +1,7 @@
 """Models that are hard on the solvers, with answers known on paper."""
 
+import math
+
 import numpy as np
 import pytest
 from harness import assert_accurate, merged, run, sis, table
@@ -112,3 +114,16 @@ def test_a_closed_population_keeps_its_people_for_millennia():
     results = run(merged(settings, {"infections": {"x": {"initial": {"I": table("g", [0.5, 0])}}}}))
     assert_accurate(results["prevalence"][0, 0, 1:], 1 - 1 / 1.01)
     assert results["people"][0].sum(axis=0) == pytest.approx(500, rel=1e-12)
+
+
+@METHODS
+def test_what_a_trigger_starts_is_right_soon_after(method):
+    # Prevalence is logistic, and passes the threshold at 7.98. From then a flow that moves nobody counts the infected.
+    def level(time):
+        return 0.5 / (1 + 4999999 * math.exp(-2 * time))
+
+    counted = {"initial": {"I": 1e-7}, "flows": {"seen": {"from": "I", "to": "I", "rate": "watch"}}}
+    found = run(sis(solver={"method": method}, parameters={"watch": 0}, infections={"x": counted}, time={"end": 8},
+                    interventions={"alarm": {"parameter": "watch", "set": 1, "when": f"I / N > {level(7.98)!r}"}}))
+    exact = 250 * math.log((math.exp(16) + 4999999) / (math.exp(15.96) + 4999999))
+    assert found["cumulative_flow"][0, -1, -1] == pytest.approx(exact, rel=1e-5)
