@@ -10,6 +10,8 @@
 static const double WORST_TO_TYPICAL = 8;
 // The longest stable step, times the fastest rate.
 static const double STABLE_STEP = 3;
+// The estimate is the error of the lower order, and the higher is kept. So it may be this many times rtol.
+static const double LEEWAY = 2;
 // A step across a kink has far more error than the method estimates.
 static const double CAUTION_AT_KINKS = 0.05;
 // The next step, as a part of the longest that the error would allow, and the bounds on it as a part of the last.
@@ -72,10 +74,12 @@ static bool restart(void *memory, const double *state, double longest) {
 static void weigh(const Explicit *self) {
     const Stretch *stretch = self->stretch;
     size_t size = stretch->system->size;
-    double caution = contacts_have_kinks(stretch->system->contacts, stretch->moving) ? CAUTION_AT_KINKS : 1;
+    double caution = contacts_have_kinks(stretch->system->contacts, stretch->moving) ? CAUTION_AT_KINKS
+                     : stretch->precise                                              ? 1
+                                                                                     : LEEWAY;
     stretch_error_weights(stretch, caution, self->state, self->weights);
-    error_weights(stretch->settings.rtol, stretch->settings.atol, self->state + size, self->weights + size,
-                  self->length - size);
+    error_weights((stretch->precise ? 1 : LEEWAY) * stretch->settings.rtol, stretch->settings.atol, self->state + size,
+                  self->weights + size, self->length - size);
 }
 
 // out = start + the step's length times the sum of factors[k] * slopes[k]. `start` may be NULL.
