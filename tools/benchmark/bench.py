@@ -51,9 +51,9 @@ def language() -> None:
         (LONG, "seasons", f'hpv16.flows.infection.transmission="0.7 * {seasons}"'),
     ]
     for scenario, what, setting in cases:
-        plain = [INNER, "derivative", scenario, 10000]
-        before, after = (each["integrate"] for each in side_by_side(9, plain, [*plain, f"infections.{setting}"]))
-        show(f"{scenario.stem}: a derivative with {what}", after / before, milliseconds(after / 1e4, before / 1e4),
+        plain = [INNER, "derivative", scenario, 2000]
+        before, after = (each["integrate"] for each in side_by_side(61, plain, [*plain, f"infections.{setting}"]))
+        show(f"{scenario.stem}: a derivative with {what}", after / before, milliseconds(after / 2e3, before / 2e3),
              "<= 1.5")
 
 
