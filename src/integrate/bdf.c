@@ -12,6 +12,8 @@
 static const double CAUTION = 0.3;
 // How far one entry's error may exceed the typical one.
 static const double WORST_TO_TYPICAL = 3;
+// A step keeps its length until it can be this much longer. CVODE waits longer, to spare a Jacobian that we lack.
+static const double LEAST_GROWTH = 1.25;
 // How many times the last step the next may be, while the counters' error is watched.
 static const double MOST_GROWTH = 3;
 // The longest step, times the force of a discount.
@@ -68,7 +70,8 @@ static void *create(Context *ctx, Stretch *stretch) {
     void *memory = self->memory = context_own(ctx, CVodeCreate(CV_BDF, sundials), free_memory);
     if (SILENCE_CVODE(memory) || CVodeInit(memory, derivative, 0, self->fractions) || CVodeSetUserData(memory, self) ||
         CVodeWFtolerances(memory, weigh) || CVodeSetNonlinearSolver(memory, self->corrector) ||
-        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30))
+        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30) ||
+        CVodeSetEtaFixedStepBounds(memory, 0, LEAST_GROWTH))
         context_exhausted(ctx);
     if (stretch->counts && !stretch->system->layout->age_edges && !stretch->system->open &&
         (CVodeSetProjFn(memory, keep_people) || CVodeSetProjErrEst(memory, SUNFALSE)))
@@ -187,7 +190,9 @@ static bool step(void *memory, double limit, double *time) {
 static bool state_at(void *memory, double time, double *state) {
     const Bdf *self = memory;
     const Stretch *stretch = self->stretch;
-    if (CVodeGetDky(self->memory, time, 0, VECTOR_OVER(self->fractions, state))) return false;
+    VectorRoom room;
+    if (CVodeGetDky(self->memory, time, 0, vector_over(&room, self->fractions, state))) return false;
+    state = vector_numbers(&room.vector);
     if (!stretch->counts) return true;
     if (!stretch->system->open) system_normalise(stretch->system, state);
     quadrature_at(&self->counters, time, state + stretch->system->size);

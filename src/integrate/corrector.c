@@ -169,7 +169,8 @@ static Outcome iterate(Corrector *self, const Prediction *step, N_Vector correct
         Outcome outcome = solve_linear(self, linear_tolerance / self->strictness);
         if (outcome != SOLVED) return outcome;
         if (done) add_scaled(x, 1, self->change, self->size);
-        double size = N_VWrmsNorm(VECTOR_OVER(correction, self->change), weights);
+        VectorRoom room;
+        double size = N_VWrmsNorm(vector_over(&room, correction, self->change), weights);
         if (done) self->convergence = larger(size / last, 0.3 * self->convergence);
         if (size * fmin(self->convergence, 1) <= tolerance) return SOLVED;
         if (done && !(size <= 2 * last)) break;

@@ -27,14 +27,18 @@ typedef struct {
     size_t length;
     double worst_to_typical;
     double *numbers;
+    struct WaitingSums *waiting; // shared with its clones
 } VectorContent;
 
-static inline double *vector_numbers(N_Vector vector) { return ((VectorContent *)vector->content)->numbers; }
-// A vector like another over the caller's own numbers, which lasts until the end of the enclosing block.
-#define VECTOR_OVER(like, own)                                                                              \
-    (&(struct _generic_N_Vector){                                                                           \
-        &(VectorContent){vector_length(like), ((VectorContent *)(like)->content)->worst_to_typical, (own)}, \
-        (like)->ops, (like)->sunctx})
+double *vector_numbers(N_Vector vector);
 static inline size_t vector_length(N_Vector vector) { return ((VectorContent *)vector->content)->length; }
+
+// A vector like another over the caller's own numbers, which lasts as long as `room`. Call vector_numbers on it before
+// those are read.
+typedef struct {
+    struct _generic_N_Vector vector;
+    VectorContent content;
+} VectorRoom;
+N_Vector vector_over(VectorRoom *room, N_Vector like, double *numbers);
 
 #endif
