@@ -12,8 +12,6 @@
 static const double CAUTION = 0.3;
 // How far one entry's error may exceed the typical one.
 static const double WORST_TO_TYPICAL = 3;
-// A step keeps its length until it can be this much longer. CVODE waits longer, to spare a Jacobian that we lack.
-static const double LEAST_GROWTH = 1.25;
 // How many times the last step the next may be, while the counters' error is watched.
 static const double MOST_GROWTH = 3;
 // The longest step, times the force of a discount.
@@ -70,8 +68,7 @@ static void *create(Context *ctx, Stretch *stretch) {
     void *memory = self->memory = context_own(ctx, CVodeCreate(CV_BDF, sundials), free_memory);
     if (SILENCE_CVODE(memory) || CVodeInit(memory, derivative, 0, self->fractions) || CVodeSetUserData(memory, self) ||
         CVodeWFtolerances(memory, weigh) || CVodeSetNonlinearSolver(memory, self->corrector) ||
-        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30) ||
-        CVodeSetEtaFixedStepBounds(memory, 0, LEAST_GROWTH))
+        CVodeSetMaxErrTestFails(memory, MOST_RETRIES) || CVodeSetMaxConvFails(memory, 30))
         context_exhausted(ctx);
     if (stretch->counts && !stretch->system->layout->age_edges && !stretch->system->open &&
         (CVodeSetProjFn(memory, keep_people) || CVodeSetProjErrEst(memory, SUNFALSE)))

@@ -10,8 +10,11 @@
 static const double WORST_TO_TYPICAL = 8;
 // The longest stable step, times the fastest rate.
 static const double STABLE_STEP = 3;
-// The estimate is the error of the lower order, and the higher is kept. So it may be this many times rtol.
+// The estimate is the error of the lower order, and the higher is kept. With constant rates it may be this many
+// times rtol.
 static const double LEEWAY = 2;
+// A period's value is a difference of totals, so a counter whose rate moves needs more care than its total shows.
+static const double CAUTION_WITH_COUNTERS = 0.1;
 // A step across a kink has far more error than the method estimates.
 static const double CAUTION_AT_KINKS = 0.05;
 // The next step, as a part of the longest that the error would allow, and the bounds on it as a part of the last.
@@ -50,11 +53,11 @@ static void *create(Context *ctx, Stretch *stretch) {
     return self;
 }
 
-static bool find_slope(const Explicit *self, double time, size_t stage) {
+static bool find_slope(const Explicit *self, double time, const double *y, size_t stage) {
     Stretch *stretch = self->stretch;
     double *slope = self->slopes[stage];
-    return stretch_set_time(stretch, time) && system_derivative(stretch->system, self->state, slope,
-                                                                stretch->counts ? slope + stretch->system->size : NULL);
+    return stretch_set_time(stretch, time) &&
+           system_derivative(stretch->system, y, slope, stretch->counts ? slope + stretch->system->size : NULL);
 }
 
 static bool restart(void *memory, const double *state, double longest) {
@@ -68,43 +71,52 @@ static bool restart(void *memory, const double *state, double longest) {
     self->next = fmin(first, longest);
     self->time = 0;
     self->steps = 0;
-    return find_slope(self, 0, self->pair->stages - 1);
+    return find_slope(self, 0, self->state, self->pair->stages - 1);
 }
 
 static void weigh(const Explicit *self) {
     const Stretch *stretch = self->stretch;
     size_t size = stretch->system->size;
+    bool plain = !stretch->precise && !stretch->moving && !stretch->system->live;
     double caution = contacts_have_kinks(stretch->system->contacts, stretch->moving) ? CAUTION_AT_KINKS
-                     : stretch->precise                                              ? 1
-                                                                                     : LEEWAY;
+                     : plain                                                         ? LEEWAY
+                                                                                     : 1;
     stretch_error_weights(stretch, caution, self->state, self->weights);
-    error_weights((stretch->precise ? 1 : LEEWAY) * stretch->settings.rtol, stretch->settings.atol, self->state + size,
-                  self->weights + size, self->length - size);
+    error_weights((stretch->moving ? CAUTION_WITH_COUNTERS : 1) * stretch->settings.rtol, stretch->settings.atol,
+                  self->state + size, self->weights + size, self->length - size);
 }
 
-// out = start + the step's length times the sum of factors[k] * slopes[k]. `start` may be NULL.
-static void add_slopes(const Explicit *self, const double *start, const double *factors, size_t length, double *out) {
+// out = start + years times the sum of factors[k] * slopes[k]. `start` may be NULL.
+static void add_slopes(const Explicit *self, const double *start, double years, const double *factors, size_t length,
+                       double *out) {
     double kept[MOST_STAGES + 1] = {1};
     const double *vectors[MOST_STAGES + 1] = {start};
     size_t terms = start != NULL;
     for (size_t stage = 0; stage < self->pair->stages; stage++) {
         if (factors[stage] == 0) continue;
-        kept[terms] = self->taken * factors[stage];
+        kept[terms] = years * factors[stage];
         vectors[terms++] = self->slopes[stage];
     }
     linear_combination(out, kept, vectors, terms, length);
 }
 
-// From `before`, to `end`. The counters feed nothing back, so only the last stage adds them up.
-static bool try_step(Explicit *self, double end, double *error) {
+// From `before` into `y`, with all the slopes but the last. The counters feed nothing back, so only the end has them.
+static bool go_through_stages(const Explicit *self, double start, double years, double *y) {
     const Pair *pair = self->pair;
-    for (size_t stage = 1; stage < pair->stages; stage++) {
-        add_slopes(self, self->before, pair->a[stage],
-                   stage + 1 < pair->stages ? self->stretch->system->size : self->length, self->state);
-        if (!find_slope(self, pair->c[stage] == 1 ? end : self->time + pair->c[stage] * self->taken, stage))
-            return false;
+    size_t last = pair->stages - 1;
+    for (size_t stage = 1; stage < last; stage++) {
+        add_slopes(self, self->before, years, pair->a[stage], self->stretch->system->size, y);
+        if (!find_slope(self, start + pair->c[stage] * years, y, stage)) return false;
     }
-    add_slopes(self, NULL, pair->error, self->length, self->errors);
+    add_slopes(self, self->before, years, pair->a[last], self->length, y);
+    return true;
+}
+
+static bool try_step(Explicit *self, double end, double *error) {
+    if (!go_through_stages(self, self->time, self->taken, self->state) ||
+        !find_slope(self, end, self->state, self->pair->stages - 1))
+        return false;
+    add_slopes(self, NULL, self->taken, self->pair->error, self->length, self->errors);
     *error = error_norm(self->errors, self->weights, self->length, self->worst_to_typical);
     return true;
 }
@@ -144,13 +156,13 @@ static bool state_at(void *memory, double time, double *state) {
         copy_numbers(state, self->state, self->length);
         return true;
     }
-    if (!self->pair->curve) return false;
     double part = larger(1 - (self->time - time) / self->taken, 0);
+    if (!self->pair->curve) return go_through_stages(self, self->time - self->taken, part * self->taken, state);
     double factors[MOST_STAGES] = {0};
     for (size_t stage = 0; stage < self->pair->stages; stage++)
         for (size_t power = CURVE_DEGREE; power--;)
             factors[stage] = (factors[stage] + self->pair->curve[stage][power]) * part;
-    add_slopes(self, self->before, factors, self->length, state);
+    add_slopes(self, self->before, self->taken, factors, self->length, state);
     return true;
 }
 

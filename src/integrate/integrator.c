@@ -29,6 +29,7 @@ static Integrator *integrator_new(Stretch stretch) {
     size_t count = stretch.system->compartments * stretch.system->layout->others;
     stretch.peaks = NEW(stretch.ctx, double, count);
     stretch.first_peaks = NEW(stretch.ctx, double, count);
+    stretch.record_peaks = NEW(stretch.ctx, double, count);
     size_t cells = stretch.system->layout->sides * stretch.system->cells;
     if (stretch.system->open) {
         stretch.sizes = NEW(stretch.ctx, double, 2 * cells);

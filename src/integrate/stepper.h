@@ -15,10 +15,10 @@ typedef struct {
     bool moving;          // rates change along the stretch
     double stretch_start; // of the clock
     double start, length;
-    double time;                 // that the rates were last brought to
-    double fastest;              // a bound on the system's rates
-    double *peaks, *first_peaks; // for the tolerances
-    double *sizes, *least_sizes; // likewise, by cell of an open population
+    double time;                                // that the rates were last brought to
+    double fastest;                             // a bound on the system's rates
+    double *peaks, *first_peaks, *record_peaks; // for the tolerances
+    double *sizes, *least_sizes;                // likewise, by cell of an open population
 } Stretch;
 
 // Infection that starts to flow into a nearly empty compartment needs a first step many orders of magnitude shorter.

@@ -10,10 +10,11 @@
 #include <math.h>
 
 // Both tolerances start to fall when all the infected are rare. For one compartment of one group, the absolute one
-// falls when it is locally rare, and the relative one when it is very rare.
+// falls when it is locally rare, and the relative one when it is very rare or far below its own record.
 static const double RARE = 1e-4;
 static const double LOCALLY_RARE = 3e-5;
 static const double VERY_RARE = 3e-7;
+static const double FAR_FALLEN = 1e-3;
 static const double FILLING_LIFETIMES = 10;
 static const double RAREST = 1e-100;
 static const double MOST_TIGHTENING = 0.002;
@@ -97,8 +98,11 @@ static void weigh_fractions(const Stretch *stretch, double caution, const double
         if (stretch->first_peaks[i] == 0) peaks[i] = 0;
     // All states tighten together, or the errors allowed in some would swamp the others. One period needs none of it.
     double strict = rarity(highest, RARE);
-    for (size_t i = 0; i < system->compartments * others; i++)
-        if (peaks[i] < strict * VERY_RARE) strict = fmin(strict, rarity(peaks[i], VERY_RARE));
+    for (size_t i = 0; i < system->compartments * others; i++) {
+        stretch->record_peaks[i] = larger(peaks[i], stretch->record_peaks[i]);
+        double rare = larger(FAR_FALLEN * stretch->record_peaks[i], VERY_RARE);
+        if (peaks[i] < strict * rare) strict = fmin(strict, rarity(peaks[i], rare));
+    }
     strict = stretch->precise ? 1 : larger(strict, MOST_TIGHTENING);
     double rtol = larger(caution * strict * stretch->settings.rtol, FINEST_RTOL);
     double atol = strict * stretch->settings.atol;

@@ -190,7 +190,7 @@ def test_a_box_with_no_endemic_point_says_so():
         ("count,n\n0,0", {}, "data.csv:2: error: 'n' is 0"),
         ("count,n\n1,2\n1,3", {}, "the row for everyone is repeated"),
         ("time,count,n\n11,1,2", {}, "data.csv:2: error: the time 11 is outside the run; it must be from 0 to 10"),
-        ("cases,n\n1,2", {}, "data.csv:1: error: there is no column 'count'"),
+        ("ill,n\n1,2", {}, "data.csv:1: error: there is no column 'count'"),
         ("count,n\n1,2", {"vary": {"formula": {"min": 0, "max": 1}}}, "'formula' is not a number"),
         ("count,n\n1,2", {"vary": {"bta": {"min": 0, "max": 1}}}, "did you mean 'beta'?"),
         ("count,n\n1,2", {"targets": {"t": {"measure": "doses"}}}, "a binomial target needs a proportion"),

@@ -319,7 +319,8 @@ static Setting *read_table(Context *ctx, const Dimensions *dimensions, const Set
     size_t wrong = 0;
     for (size_t row = 0; row < reader.csv->rows && wrong < 10; row++) wrong += !read_row(&reader, row);
     if (wrong ||
-        !census_sum(ctx, reader.pieces, reader.piece_count, reader.entries, (PlaceNamer){combination, &reader, foreign_level(&reader)}) ||
+        !census_sum(ctx, reader.pieces, reader.piece_count, reader.entries,
+                    (PlaceNamer){combination, &reader, foreign_level(&reader)}) ||
         !check_complete(&reader))
         return NULL;
     return reader.times ? series_of(&reader, group) : table_at(&reader, 0, group->origin);
