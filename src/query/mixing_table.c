@@ -181,20 +181,24 @@ static void note_assortativity(Context *ctx, const Partnering *own, size_t d, Ou
     double total = 0;
     double alike = 0;
     double *row = NEW(ctx, double, layout->strata);
+    double *level = NEW(ctx, double, layout->strata);
+    double *columns = NEW(ctx, double, layout->strata);
+    for (size_t s = 0; s < layout->strata; s++) level[s] = (double)layout->level[s * dimensions->count + d];
     for (size_t i = 0; i < layout->strata; i++) {
-        size_t own_level = layout->level[i * dimensions->count + d];
-        bool first_side = i < layout->groups;
         partnering_row(own, i, row);
-        for (size_t j = 0; j < layout->strata; j++) {
-            size_t their_level = layout->level[j * dimensions->count + d];
-            // Each partnership counts once: from the first sex, or half from each end within one sex.
-            double formed = row[j] * (first_side == (j < layout->groups) ? 0.5 : first_side);
-            choosers[own_level] += formed;
-            partners[their_level] += formed;
-            alike += own_level == their_level ? formed : 0;
-            total += formed;
+        // Each partnership counts once: from the first sex, or half from each end within one sex.
+        size_t first = i - i % layout->groups;
+        scale_into(row + first, 0.5, row + first, layout->groups);
+        add_scaled(columns + first, 1, row + first, layout->strata - first);
+        double formed = 0;
+        for (size_t j = first; j < layout->strata; j++) {
+            formed += row[j];
+            alike += level[j] == level[i] ? row[j] : 0;
         }
+        choosers[(size_t)level[i]] += formed;
+        total += formed;
     }
+    for (size_t s = 0; s < layout->strata; s++) partners[(size_t)level[s]] += columns[s];
     double observed = ratio_or_zero(alike, total);
     double expected = ratio_or_zero(dot_product(choosers, partners, levels), total * total);
     output_note(ctx, output,
