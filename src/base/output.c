@@ -1,5 +1,6 @@
 // Writing a file whole or not at all.
 #include "base/file.h"
+#include "base/parallel.h"
 #include "base/text.h"
 
 #include <errno.h>
@@ -95,6 +96,8 @@ struct DraftFile {
     int file;           // has no name, so that not even SIGKILL leaves a half-written one
     MemoryFile *memory; // where it goes instead of the disk, or NULL
     atomic_int cause;   // the errno of the first write that failed
+    pthread_t syncer;
+    bool syncing;
 };
 
 // The functions below return 0, or the errno of what failed.
@@ -203,7 +206,13 @@ static int publish(DraftFile *draft, const char *hidden, bool replace) {
     return 0;
 }
 
+static void await_sync(DraftFile *draft) {
+    if (draft->syncing) pthread_join(draft->syncer, NULL);
+    draft->syncing = false;
+}
+
 static void close_draft(void *draft) {
+    await_sync(draft);
     if (((DraftFile *)draft)->file >= 0) close(((DraftFile *)draft)->file);
 }
 
@@ -250,8 +259,21 @@ static int copy_to_memory(const DraftFile *draft, size_t length) {
     return 0;
 }
 
+// Only one sync is told of a failure, so it is kept.
+static void *sync_draft(void *argument) {
+    DraftFile *draft = argument;
+    int cause = sync_file(draft->file);
+    if (cause) draft->cause = cause;
+    return NULL;
+}
+
+void draft_sync_ahead(DraftFile *draft) {
+    if (draft->folder) draft->syncing = parallel_start(&draft->syncer, sync_draft, draft);
+}
+
 static int finish(DraftFile *draft, size_t length, bool replace) {
     struct stat about;
+    await_sync(draft);
     if (fstat(draft->file, &about)) return errno;
     if ((size_t)about.st_size < length) draft_put(draft, length - 1, "", 1);
     if (draft->cause) return draft->cause;

@@ -95,6 +95,10 @@ static size_t start_threads(pthread_t *threads, size_t wanted, void *(*run)(void
     return started;
 }
 
+bool parallel_start(pthread_t *thread, void *(*run)(void *), void *argument) {
+    return start_threads(thread, 1, run, argument) == 1;
+}
+
 bool parallel_run(Context *ctx, Tasks tasks) {
     Queue queue = {.tasks = tasks,
                    .progress = ctx->progress,

@@ -4,6 +4,8 @@
 
 #include "base/context.h"
 
+#include <pthread.h>
+
 typedef struct {
     // Optional. Makes what one thread reuses from task to task; NULL means that it failed.
     void *(*prepare)(Context *ctx, void *shared);
@@ -16,6 +18,8 @@ typedef struct {
 // Runs the tasks on up to ctx->threads threads (0: OMP_NUM_THREADS, or else every core that it may use). On failure the
 // messages are those of the first task that failed, so they do not depend on the threads. Tasks give no warnings.
 bool parallel_run(Context *ctx, Tasks tasks);
+// One thread, for the caller to join. False if the system allows none.
+bool parallel_start(pthread_t *thread, void *(*run)(void *), void *argument);
 // The most threads that it would use for so many tasks.
 size_t parallel_threads(const Context *ctx, size_t tasks);
 // Runs `run` on another thread, and meanwhile calls `tick` on this one, ten times a second.

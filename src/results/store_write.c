@@ -281,4 +281,5 @@ bool store_save(Store *store, const char *path) {
 }
 
 void store_hurry(const Store *store) { draft_hurry(store->image.draft); }
+void store_sync_ahead(const Store *store) { draft_sync_ahead(store->image.draft); }
 void store_skip_exit_work(void) { H5dont_atexit(); }

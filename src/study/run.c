@@ -41,11 +41,12 @@ typedef struct {
     Results *results;
     const ResultsFile *file; // or NULL
     struct Turn {
-        size_t states, start, task;
+        size_t states, infection, start, task;
         double seconds, write_seconds;
-    } * turns;          // a task is an arm and an infection
-    Course *courses;    // by task
-    Findings *findings; // by task
+    } * turns;           // a task is an arm and an infection
+    size_t syncing_turn; // at which the disk starts to catch up, beside the last tasks; NONE on one thread
+    Course *courses;     // by task
+    Findings *findings;  // by task
 } Job;
 
 static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t turn) {
@@ -55,6 +56,7 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t tu
     size_t infection = task % job->study->infections.count;
     const Start *start = job->starts.of[task];
     if (!starts_await(&job->starts, start)) return true;
+    if (turn == job->syncing_turn) store_sync_ahead(job->file->store);
     double began = seconds_now();
     Solver *solver = solver_new(ctx, job->study, job->arms.of[arm], infection);
     solver->instance->keeps_accounts = job->results->accounts != NULL;
@@ -67,11 +69,13 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t tu
     return infection || views_record(ctx, job->results->views, arm, solver->contacts);
 }
 
-// The largest go first, so that the threads end together. Among equals, those whose starts are ready first.
+// The largest go first, so that the threads end together. So do the arms of one infection, which take about as long
+// as each other. Among equals, those whose starts are ready first.
 static int compare_turns(const void *first, const void *second) {
     const struct Turn *a = first;
     const struct Turn *b = second;
     if (a->states != b->states) return a->states > b->states ? -1 : 1;
+    if (a->infection != b->infection) return a->infection < b->infection ? -1 : 1;
     if (a->start != b->start) return a->start < b->start ? -1 : 1;
     return (a->task > b->task) - (a->task < b->task);
 }
@@ -109,6 +113,8 @@ static void make_room(Context *ctx, Job *job) {
             (results->arms.count * results->accounts->lines.count * results->time_count * results->dimensions.strata));
     size_t infections = job->study->infections.count;
     size_t tasks = job->arms.count * infections;
+    size_t threads = parallel_threads(ctx, tasks);
+    job->syncing_turn = job->file && threads > 1 && tasks > threads ? tasks - 1 : NONE;
     job->courses = NEW(ctx, Course, tasks);
     job->findings = NEW(ctx, Findings, tasks);
     job->turns = NEW(ctx, struct Turn, tasks);
@@ -117,8 +123,8 @@ static void make_room(Context *ctx, Job *job) {
         job->findings[task].started = NEW(ctx, double, model->intervention_count);
         if (task % infections && model_changes_follow(model, task % infections))
             job->findings[task].reached = NEW(ctx, double, (results->time_count * results->dimensions.strata));
-        job->turns[task] =
-            (struct Turn){model_states(model, task % infections), job->starts.of[task]->rank, .task = task};
+        job->turns[task] = (struct Turn){model_states(model, task % infections), task % infections,
+                                         job->starts.of[task]->rank, .task = task};
     }
     qsort(job->turns, tasks, sizeof *job->turns, compare_turns);
 }
