@@ -44,6 +44,12 @@ void *context_allocate(Context *ctx, size_t count, size_t size) {
     return slack ? start + (slack - (uintptr_t)start % slack) : start;
 }
 
+void *context_reserve(Context *ctx, size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes)) context_exhausted(ctx);
+    return context_own(ctx, malloc(bytes ? bytes : 1), free);
+}
+
 void *context_copy(Context *ctx, const void *items, size_t count, size_t size) {
     void *copy = context_allocate(ctx, count, size);
     return count ? memcpy(copy, items, count * size) : copy;

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { NUMBER_BYTES = 48, BATCH_ROWS = 20000 };
@@ -17,9 +16,7 @@ void table_columns(Table *table, const char *names) {
 }
 
 static void add_cell(Table *table, Cell cell) {
-    // Most tables use little of this room, so it is not cleared.
-    if (!table->cells)
-        table->cells = context_own(table->ctx, malloc(BATCH_ROWS * table->column_count * sizeof cell), free);
+    if (!table->cells) table->cells = context_reserve(table->ctx, BATCH_ROWS * table->column_count, sizeof cell);
     if (table->cell_count == BATCH_ROWS * table->column_count) table_end(table);
     table->cells[table->cell_count++] = cell;
 }
