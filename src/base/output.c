@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -268,7 +269,11 @@ static void *sync_draft(void *argument) {
 }
 
 void draft_sync_ahead(DraftFile *draft) {
-    if (draft->folder) draft->syncing = parallel_start(&draft->syncer, sync_draft, draft);
+    draft_hurry(draft);
+    if (!draft->folder || (draft->syncing && pthread_tryjoin_np(draft->syncer, NULL))) return;
+    draft->syncing = parallel_start(&draft->syncer, sync_draft, draft);
+    // The thread only waits for the disk, but on this core it would not begin to until we paused.
+    sched_yield();
 }
 
 static int finish(DraftFile *draft, size_t length, bool replace) {

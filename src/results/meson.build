@@ -7,6 +7,7 @@ library_sources += files(
   'named.c',
   'results.c',
   'store_driver.c',
+  'store_notes.c',
   'store_read.c',
   'store_write.c',
   'views.c',

@@ -8,7 +8,8 @@ enum { FORMAT_VERSION = 1 };
 
 typedef struct Store Store;
 
-// It keeps lists in the context, so no mark may be set and released around the making of an axis or an array.
+// It keeps lists in the context, so no mark may be set and released around the making of an axis, an array or a note.
+// Text, labels and coordinates are not copied, and must last until it is saved.
 // A step that fails is remembered, and store_save reports it. The file is built in memory until store_begin_file.
 Store *store_create(Context *ctx, const char *kind, const char *title, const char *scenario);
 void store_put_labels(Store *store, const char *axis, Names labels, const char *long_name);
@@ -43,7 +44,7 @@ StoreArray store_lay_out_array(Store *store, const char *name, const char *axes,
 bool store_fill(const Store *store, StoreArray array, size_t first, const double *values, size_t count);
 // Sends what was filled so far on its way to the disk, so that saving waits less. From any thread too.
 void store_hurry(const Store *store);
-// The same, but all the way, and on a thread of its own. Call it once at most.
+// The same, but all the way, and on a thread of its own.
 void store_sync_ahead(const Store *store);
 
 // Attributes of a dataset, or of the file if `object` is "/". An empty list is left out.

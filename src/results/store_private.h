@@ -25,6 +25,13 @@ bool image_put(Image *image, size_t at, const void *bytes, size_t length);
 void image_attach(Image *image, DraftFile *draft);
 void image_free(Image *image);
 
+// An axis or an array being written. It stays open until the file closes.
+typedef struct {
+    hid_t id;
+    hobj_ref_t reference;
+    const char *units, *long_name;
+} StoreObject;
+
 struct Store {
     Context *ctx;
     Mark before; // releasing it ends the store
@@ -42,19 +49,28 @@ struct Store {
         hsize_t shape[H5S_MAX_RANK];
     } open[12];
     size_t opened; // how many ever were
+    // The rest is of a file being written.
+    const char *scenario;
     struct StoreAxis {
-        hid_t scale;
-        hsize_t length;
-        hobj_ref_t reference;
-    } * axes; // of a file being written; they stay open, since every array needs them
+        hid_t type;
+        const void *values;
+        size_t length;
+        StoreObject object;
+    } * axes;
     Names axis_names;
-    struct AxisUse {
-        hobj_ref_t array;
-        int position; // among the array's axes
-        unsigned axis;
-    } * uses;
-    size_t use_count;
-    hid_t plain_text, references;          // types
+    struct LaidOut {
+        Names axes;
+        StoreObject object;
+    } * arrays;
+    size_t array_count;
+    struct StoreNote {
+        const char *object, *name;
+        hid_t type;
+        const void *values;
+        size_t count;
+    } * notes;
+    size_t note_count;
+    hid_t scalar;                          // the space of one value
     hid_t filled, laid_out, small_buffers; // property lists
     hid_t driver;                          // it must outlive the file
     Image image;
@@ -64,5 +80,10 @@ void store_close_array(const struct OpenArray *array);
 Store *store_new(Context *ctx);
 // Closes `id` when the context is released. An id that is an error breaks the store.
 hid_t store_hold(Store *store, hid_t id);
+static inline void store_check(Store *store, herr_t status) { store->broken |= status < 0; }
+// A list of properties with no time stamps, in which two runs would differ.
+hid_t store_timeless(Store *store, hid_t class);
+// Writes the axes and attributes that were listed.
+void store_write_notes(Store *store);
 
 #endif
