@@ -33,8 +33,11 @@ VECTORISED double weighted_dot_product(const double *a, const double *b, const d
 }
 
 VECTORISED void add_scaled(double *to, double factor, const double *from, size_t count) {
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) to[i] += factor * from[i];
+    size_t i = 0;
+    for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)
+        for (size_t k = 0; k < 4; k++) LANES_AT(to + i + k * LANES) += factor * LANES_OF(from + i + k * LANES);
+    for (; i + LANES <= count; i += LANES) LANES_AT(to + i) += factor * LANES_OF(from + i);
+    for (; i < count; i++) to[i] += factor * from[i];
 }
 
 // Sums and maxima are kept in this many independent ways, so that none waits for the one before.

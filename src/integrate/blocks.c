@@ -12,6 +12,7 @@ struct Blocks {
     size_t entry_count;
     double *entries; // [layer][entry][cell]
     double *leaks;   // [compartment][cell]
+    // Each member is where a plane of cells starts.
     struct Substitution {
         size_t to, from, entry; // z[to] += entry * z[from]; or, where they are the same, z[to] *= entry
     } * steps;
@@ -30,7 +31,9 @@ static void need_entry(Blocks *blocks, size_t to, size_t from) {
 
 static void add_step(Context *ctx, Blocks *blocks, size_t to, size_t from) {
     size_t entry = *entry_at(blocks, to, from);
-    if (entry != NONE) APPEND(ctx, blocks->steps, blocks->step_count, (struct Substitution){to, from, entry});
+    size_t n = blocks->system->cells;
+    if (entry != NONE)
+        APPEND(ctx, blocks->steps, blocks->step_count, (struct Substitution){to * n, from * n, entry * n});
 }
 
 Blocks *blocks_new(Context *ctx, const System *system) {
@@ -86,14 +89,33 @@ INLINED void eliminate(const Blocks *blocks, double *entries, size_t p) {
     }
 }
 
+// `width` vectors of cells at once, so that the loop over the steps costs little. It is a constant where inlined.
+INLINED void substitute_lanes(const Blocks *blocks, const double *entries, size_t width, double *own) {
+    const struct Substitution *end = PAST(blocks->steps, blocks->step_count);
+    for (const struct Substitution *step = blocks->steps; step != end; step++) {
+        const double *entry = entries + step->entry;
+        const double *from = own + step->from;
+        double *to = own + step->to;
+        if (from == to)
+            for (size_t k = 0; k < width; k++) LANES_AT(to + k * LANES) *= LANES_OF(entry + k * LANES);
+        else
+            for (size_t k = 0; k < width; k++)
+                LANES_AT(to + k * LANES) += LANES_OF(entry + k * LANES) * LANES_OF(from + k * LANES);
+    }
+}
+
 // `own` and `entries` start at the same cell of one layer.
 INLINED void substitute(const Blocks *blocks, const double *entries, size_t count, double *own) {
-    size_t n = blocks->system->cells;
-    for (const struct Substitution *step = blocks->steps; step != PAST(blocks->steps, blocks->step_count); step++)
+    enum { WIDE = 12, NARROW = 3 };
+    size_t c = 0;
+    for (; c + WIDE * LANES <= count; c += WIDE * LANES) substitute_lanes(blocks, entries + c, WIDE, own + c);
+    for (; c + NARROW * LANES <= count; c += NARROW * LANES) substitute_lanes(blocks, entries + c, NARROW, own + c);
+    for (const struct Substitution *step = blocks->steps; c < count && step != PAST(blocks->steps, blocks->step_count);
+         step++)
         if (step->to == step->from)
-            set_products(own + step->to * n, entries + step->entry * n, own + step->to * n, count);
+            set_products(own + step->to + c, entries + step->entry + c, own + step->to + c, count - c);
         else
-            add_products(own + step->to * n, entries + step->entry * n, own + step->from * n, count);
+            add_products(own + step->to + c, entries + step->entry + c, own + step->from + c, count - c);
 }
 
 static void factor_pools(const Blocks *blocks, size_t layer, const double *entries, double shift) {

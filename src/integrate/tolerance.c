@@ -26,6 +26,8 @@ static const double CAUTION_WITH_TRIGGERS = 0.05;
 static const double LEAST_FILLING = 1e-3;
 static const double LEAST_DWINDLING = 1e-12;
 
+enum { WIDEST = 3 * LANES };
+
 VECTORISED void error_weights(double rtol, double atol, const double *y, double *weights, size_t count) {
 #pragma omp simd
     for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol);
@@ -44,25 +46,29 @@ VECTORISED static void weights_by_cell(double rtol, const double *atol, const do
     for (size_t i = 0; i < count; i++) weights[i] = 1 / (rtol * fabs(y[i]) + atol[i]);
 }
 
+// `count` is a constant where this is inlined, so that the peaks stay in registers.
+INLINED void peak_over_ages(const System *system, const double *y, size_t compartment, size_t count, double *peaks) {
+    double own[WIDEST] = {0};
+    for (size_t l = 0; l < system->layer_count; l++) {
+        const double *plane = y + plane_start(system, l, compartment);
+        for (size_t first = 0; first < system->cells; first += system->layout->others)
+#pragma omp simd
+            for (size_t i = 0; i < count; i++) own[i] = larger(fabs(plane[first + i]), own[i]);
+    }
+    copy_numbers(peaks, own, count);
+}
+
 // Fills peaks[compartment][other] for the infected compartments, and returns the largest.
 VECTORISED static double find_peaks(const System *system, const double *y, double *peaks) {
     size_t others = system->layout->others;
-    double *by_cell = system->by_cell;
     zero_numbers(peaks, system->compartments * others);
     for (size_t k = 0; k < system->compartments; k++) {
         if (!system->infection->carries[k]) continue;
-        zero_numbers(by_cell, system->cells);
-        for (size_t l = 0; l < system->layer_count; l++) {
-            const double *plane = y + plane_start(system, l, k);
-            for (size_t c = 0; c < system->cells; c++) by_cell[c] = larger(fabs(plane[c]), by_cell[c]);
-        }
-        // The older ages are folded onto the younger, which keeps the loops long.
-        for (size_t ages = system->layout->ages; ages > 1; ages -= ages / 2) {
-            const double *older = by_cell + (ages - ages / 2) * others;
-#pragma omp simd
-            for (size_t c = 0; c < ages / 2 * others; c++) by_cell[c] = larger(older[c], by_cell[c]);
-        }
-        copy_numbers(peaks + k * others, by_cell, others);
+        double *own = peaks + k * others;
+        size_t i = 0;
+        for (; i + WIDEST <= others; i += WIDEST) peak_over_ages(system, y + i, k, WIDEST, own + i);
+        for (; i + LANES <= others; i += LANES) peak_over_ages(system, y + i, k, LANES, own + i);
+        for (; i < others; i++) peak_over_ages(system, y + i, k, 1, own + i);
     }
     return largest_size(peaks, system->compartments * others);
 }
@@ -87,6 +93,23 @@ void stretch_note_start(const Stretch *stretch, const double *y) {
         stretch->least_sizes[c] = stretch->sizes[c] > 0 ? LEAST_DWINDLING : LEAST_FILLING;
 }
 
+// Puts one compartment's absolute tolerances in the system's `by_cell`. False if they would all be `atol`.
+static bool spread_rare_atol(const Stretch *stretch, const double *peaks, double highest, double atol) {
+    const System *system = stretch->system;
+    size_t others = system->layout->others;
+    double overall = rarity(highest, RARE);
+    bool rare = false;
+    for (size_t other = 0; other < others; other++) {
+        double local = stretch->precise ? 1 : rarity(peaks[other], LOCALLY_RARE);
+        system->by_cell[other] = atol * (local < overall ? local : overall);
+        rare |= system->by_cell[other] < atol;
+    }
+    for (size_t filled = others; rare && filled < system->cells; filled *= 2)
+        copy_numbers(system->by_cell + filled, system->by_cell,
+                     2 * filled < system->cells ? filled : system->cells - filled);
+    return rare;
+}
+
 // `weights` may be `y`.
 static void weigh_fractions(const Stretch *stretch, double caution, const double *y, double *weights) {
     const System *system = stretch->system;
@@ -107,17 +130,9 @@ static void weigh_fractions(const Stretch *stretch, double caution, const double
     double rtol = larger(caution * strict * stretch->settings.rtol, FINEST_RTOL);
     double atol = strict * stretch->settings.atol;
     for (size_t k = 0; k < system->compartments; k++) {
-        bool infected = system->infection->carries[k];
-        for (size_t other = 0; infected && other < others; other++) {
-            double own = peaks[k * others + other];
-            system->by_cell[other] =
-                atol * fmin(rarity(highest, RARE), stretch->precise ? 1 : rarity(own, LOCALLY_RARE));
-        }
-        for (size_t filled = others; infected && filled < system->cells; filled *= 2)
-            copy_numbers(system->by_cell + filled, system->by_cell,
-                         2 * filled < system->cells ? filled : system->cells - filled);
+        bool rare = system->infection->carries[k] && spread_rare_atol(stretch, peaks + k * others, highest, atol);
         for (size_t at = plane_start(system, 0, k); at < system->size; at += system->compartments * system->cells)
-            if (infected)
+            if (rare)
                 weights_by_cell(rtol, system->by_cell, y + at, weights + at, system->cells);
             else
                 error_weights(rtol, atol, y + at, weights + at, system->cells);

@@ -141,7 +141,11 @@ static int combine(int count, double *factors, N_Vector *vectors, N_Vector z) {
 }
 
 static int scale_add_each(int count, double *factors, N_Vector x, N_Vector *ys, N_Vector *zs) {
-    for (int k = 0; k < count; k++) linear_sum(factors[k], x, 1, ys[k], zs[k]);
+    for (int k = 0; k < count; k++)
+        if (ys[k] == zs[k])
+            add_scaled(vector_numbers(zs[k]), factors[k], vector_numbers(x), vector_length(x));
+        else
+            linear_sum(factors[k], x, 1, ys[k], zs[k]);
     return 0;
 }
 
