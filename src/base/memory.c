@@ -76,7 +76,7 @@ void memory_tune_for_program(void) {
     if (!spacer) return;
     // The spacer is never touched. It takes up the heap as far as the first boundary of a huge page.
     size_t gap = HUGE_PAGE - (uintptr_t)spacer % HUGE_PAGE;
-    madvise((char *)spacer + gap, 3 * (size_t)HUGE_PAGE, MADV_HUGEPAGE);
+    madvise((char *)spacer + gap, 2 * (size_t)HUGE_PAGE, MADV_HUGEPAGE);
     free(spacer);
     spacer = malloc(gap);
 #endif

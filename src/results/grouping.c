@@ -49,8 +49,10 @@ static const char *level_label(const Grouping *grouping, size_t group, size_t po
 
 const char *grouping_label(Context *ctx, const Grouping *grouping, size_t group) {
     Text label = text_new(ctx);
-    for (size_t i = 0; i < grouping->by_count; i++)
-        text_printf(&label, "%s%s", i ? ", " : "", level_label(grouping, group, i));
+    for (size_t i = 0; i < grouping->by_count; i++) {
+        if (i) text_add(&label, ", ");
+        text_add(&label, level_label(grouping, group, i));
+    }
     return label.length ? label.chars : "everyone";
 }
 

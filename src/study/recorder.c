@@ -33,16 +33,20 @@ static void add_rows(Recorder *recorder, const Model *model, MeasureId id, size_
     size_t strata = results->dimensions.strata;
     size_t block = arm * results_item_count(results, measure->per);
     for (size_t i = 0; measure->per != PER_NAMED && i < infection; i++) block += measure_item_count(measure, model, i);
-    for (size_t item = 0; item < measure_item_count(measure, model, infection); item++) {
+    size_t items = measure_item_count(measure, model, infection);
+    size_t fitting = WINDOW_BYTES / (strata * sizeof(double)) + 1;
+    size_t window = !results->data[id] && fitting < results->time_count ? fitting : results->time_count;
+    double *numbers = results->data[id] ? results->data[id] + block * window * strata
+                                        : context_reserve(recorder->ctx, items * window * strata, sizeof(double));
+    for (size_t item = 0; item < items; item++) {
         if (measure->per == PER_NAMED && model->measures[item].infection != infection) continue;
-        Row row = {measure, recorder->file ? &recorder->file->arrays[id] : NULL,
-                   item,    (block + item) * results->time_count * strata,
-                   NULL,    results->time_count};
-        size_t fitting = WINDOW_BYTES / (strata * sizeof(double)) + 1;
-        if (!results->data[id] && fitting < row.window) row.window = fitting;
-        row.numbers =
-            results->data[id] ? results->data[id] + row.first : NEW(recorder->ctx, double, (row.window * strata));
-        memory_will_fill(row.numbers, row.window * strata * sizeof(double));
+        Row row = {measure,
+                   recorder->file ? &recorder->file->arrays[id] : NULL,
+                   item,
+                   (block + item) * results->time_count * strata,
+                   numbers + item * window * strata,
+                   window};
+        memory_will_fill(row.numbers, window * strata * sizeof(double));
         APPEND(recorder->ctx, recorder->rows, recorder->row_count, row);
     }
 }
@@ -82,22 +86,52 @@ Recorder *recorder_new(Context *ctx, const Results *results, const ResultsFile *
     return recorder;
 }
 
+// It looks at the end first, where a total that starts at zero has grown.
+static bool all_zero(const double *numbers, size_t count) {
+    return numbers[count - 1] == 0 && largest_size(numbers, count) == 0;
+}
+
+// Numbers on their way to the file. Rows that follow each other go as one, since a long write costs less for each byte.
+typedef struct {
+    const StoreArray *array;
+    size_t first, count;
+    const double *numbers;
+} Span;
+
 // A write that fails is reported when the file is finished.
-static void record(void *user, size_t time, const Snapshot *snapshot) {
-    Recorder *recorder = user;
-    const ResultsFile *file = recorder->file;
+static void write_span(const Recorder *recorder, Span span) {
+    if (span.count) store_fill(recorder->file->store, *span.array, span.first, span.numbers, span.count);
+}
+
+static void write_full_windows(const Recorder *recorder, size_t time, bool last) {
     size_t strata = recorder->results->dimensions.strata;
-    bool last = time + 1 == recorder->results->time_count;
+    Span waiting = {0};
     for (const Row *row = recorder->rows; row != PAST(recorder->rows, recorder->row_count); row++) {
         size_t slot = time % row->window;
-        measure_take(row->measure, snapshot, row->item, recorder->scratch, row->numbers + slot * strata);
         if (!row->array || (!last && slot + 1 < row->window)) continue;
-        double began = seconds_now();
+        Span span = {row->array, row->first + (time - slot) * strata, (slot + 1) * strata, row->numbers};
         // A new file reads as zeros, as do the doses of an arm that gives none.
-        if (largest_size(row->numbers, (slot + 1) * strata) != 0)
-            store_fill(file->store, *row->array, row->first + (time - slot) * strata, row->numbers,
-                       (slot + 1) * strata);
-        if (last && row + 1 == recorder->rows + recorder->row_count) store_hurry(file->store);
+        if (all_zero(span.numbers, span.count)) continue;
+        if (span.array == waiting.array && span.first == waiting.first + waiting.count &&
+            span.numbers == waiting.numbers + waiting.count) {
+            waiting.count += span.count;
+        } else {
+            write_span(recorder, waiting);
+            waiting = span;
+        }
+    }
+    write_span(recorder, waiting);
+    if (last) store_hurry(recorder->file->store);
+}
+
+static void record(void *user, size_t time, const Snapshot *snapshot) {
+    Recorder *recorder = user;
+    size_t strata = recorder->results->dimensions.strata;
+    for (const Row *row = recorder->rows; row != PAST(recorder->rows, recorder->row_count); row++)
+        measure_take(row->measure, snapshot, row->item, recorder->scratch, row->numbers + time % row->window * strata);
+    if (recorder->file) {
+        double began = seconds_now();
+        write_full_windows(recorder, time, time + 1 == recorder->results->time_count);
         recorder->write_seconds += seconds_now() - began;
     }
     copy_numbers(recorder->started, snapshot->started, snapshot->instance->model->intervention_count);
