@@ -1,8 +1,10 @@
 library_sources += files(
   'balance.c',
   'choose.c',
-  'factored/evaluate.c',
+  'factored/build.c',
   'factored/fill.c',
+  'factored/map.c',
+  'factored/multiply.c',
   'factored/plan.c',
   'market.c',
   'models/affinity.c',

@@ -78,6 +78,26 @@ struct Factored {
     Both *work[3];      // each has room for the largest array
 };
 
+// Applies a map's first `count` entries along the middle axis of in[block][column][run].
+void map_apply(const Map *map, size_t count, size_t blocks, size_t run, const Both *in, Both *out);
+
+// Two arrays that take turns as the input and the output.
+typedef struct {
+    Both *now, *spare;
+} Turns;
+
+static inline void take_turn(Turns *turns) { *turns = (Turns){turns->spare, turns->now}; }
+
+// Where each lane's clusters start in an array over both sides: for the choosers, or for their partners.
+typedef struct {
+    size_t first, second;
+} Starts;
+
+static inline Starts starts_of(const Market *market, bool partners) {
+    size_t last = (market->sides - 1) * market->clusters;
+    return partners && market->type->across ? (Starts){last, 0} : (Starts){0, last};
+}
+
 static inline size_t class_of(const Shape *shape, size_t level) {
     if (shape->classes == shape->levels || level < shape->below) return level;
     size_t from_top = shape->levels - 1 - level;
