@@ -3,8 +3,6 @@
 #include "stimix/version.h"
 
 enum { HDF5_WORKING_BYTES = 8 << 20 };
-// HDF5 sets room aside for its own structure in blocks of this size. Few blocks mean few writes to the disk.
-enum { STRUCTURE_BYTES = 32 << 10 };
 // A shorter file costs less to sync once than twice.
 enum { WORTH_SYNCING_AHEAD = 256 << 10 };
 
@@ -98,8 +96,6 @@ Store *store_create(Context *ctx, const char *kind, const char *title, const cha
     store_check(store, H5Pset_driver(access, store->driver, &(Image *){&store->image}));
     // The format of HDF5 1.8, which netCDF-4 uses: every reader has it, and its headers carry checksums.
     store_check(store, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    store_check(store, H5Pset_meta_block_size(access, STRUCTURE_BYTES));
-    store_check(store, H5Pset_small_data_block_size(access, STRUCTURE_BYTES));
     // Nothing of this name is opened.
     if (!store->broken)
         store->file = H5Fcreate("stimix", H5F_ACC_TRUNC, store_timeless(store, H5P_FILE_CREATE), access);
