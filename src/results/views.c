@@ -94,11 +94,16 @@ static void add_products_of(Context *ctx, const Contacts *contacts, size_t type,
     const Layout *layout = &contacts->instance->model->layout;
     double *in_group = NEW(ctx, double, layout->strata);
     double *formed = NEW(ctx, double, layout->strata);
+    size_t *column = NEW(ctx, size_t, layout->strata);
+    size_t *row_start = NEW(ctx, size_t, layout->strata);
+    for (size_t s = 0; s < layout->strata; s++) {
+        column[s] = view->columns.group_of[layout->reported[s]];
+        row_start[s] = view->rows.group_of[layout->reported[s]] * view->columns.count;
+    }
     for (size_t group = 0; group < view->columns.count; group++) {
-        for (size_t s = 0; s < layout->strata; s++) in_group[s] = view->columns.group_of[layout->reported[s]] == group;
+        for (size_t s = 0; s < layout->strata; s++) in_group[s] = column[s] == group;
         contacts_partners(contacts, type, in_group, formed);
-        for (size_t s = 0; s < layout->strata; s++)
-            out[view->rows.group_of[layout->reported[s]] * view->columns.count + group] += formed[s];
+        for (size_t s = 0; s < layout->strata; s++) out[row_start[s] + group] += formed[s];
     }
 }
 
