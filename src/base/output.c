@@ -102,10 +102,12 @@ struct DraftFile {
 };
 
 // The functions below return 0, or the errno of what failed.
-static int sync_file(int file) {
+static int cause_of_sync(int status) {
     // Streams cannot be synced, nor can the folders of some file systems.
-    return fsync(file) && errno != EINVAL && errno != EROFS ? errno : 0;
+    return status && errno != EINVAL && errno != EROFS ? errno : 0;
 }
+
+static int sync_file(int file) { return cause_of_sync(fsync(file)); }
 
 static int write_bytes(int file, size_t at, const char *bytes, size_t length) {
     for (size_t done = 0; done < length;) {
@@ -263,7 +265,7 @@ static int copy_to_memory(const DraftFile *draft, size_t length) {
 // Only one sync is told of a failure, so it is kept.
 static void *sync_draft(void *argument) {
     DraftFile *draft = argument;
-    int cause = sync_file(draft->file);
+    int cause = cause_of_sync(fdatasync(draft->file));
     if (cause) draft->cause = cause;
     return NULL;
 }

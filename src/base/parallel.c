@@ -117,7 +117,7 @@ bool parallel_run(Context *ctx, Tasks tasks) {
 void parallel_watch(void *(*run)(void *), void (*tick)(void *), void *argument) {
     enum { SECOND = 1000000000, INTERVAL = SECOND / 10 };
     pthread_t thread;
-    if (!start_threads(&thread, 1, run, argument)) {
+    if (!parallel_start(&thread, run, argument)) {
         run(argument);
         return;
     }

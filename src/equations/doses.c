@@ -31,7 +31,7 @@ static void visit_dosings(System *system, const Intervention *dose, Visit *visit
         for (size_t from = 0; system->layers[to].vaccine == dose->target && from < system->layer_count; from++) {
             const Layer *layer = &system->layers[from];
             if (layer->side != system->layers[to].side || !dose->eligible[layer->status]) continue;
-            size_t failed = layer->status == UNVACCINATED ? layer->unprotected : from;
+            size_t failed = layer_after_failed_dose(system, from);
             for (size_t f = 0; f < (dose->on ? system->infection->flow_count : 1); f++)
                 if (!dose->on || dose->on[f])
                     visit(system, dose, (Dosing){way_of(dose), from, to, f, {0}, dose->target},

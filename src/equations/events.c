@@ -27,7 +27,7 @@ static void dose_layer(const System *system, const Intervention *dose, size_t fr
                        double *doses) {
     const Layer *layer = &system->layers[from];
     size_t side_start = layer->side * system->cells;
-    size_t failed = layer->status == UNVACCINATED ? layer->unprotected : from;
+    size_t failed = layer_after_failed_dose(system, from);
     for (size_t c = 0; dose->eligible[layer->status] && c < system->cells; c++) {
         if (!dose->cells[side_start + c]) continue;
         size_t stratum = stratum_of_cell(system->layout, layer->side, c);

@@ -147,6 +147,11 @@ static inline size_t plane_start(const System *system, size_t layer, size_t comp
     return (layer * system->compartments + compartment) * system->cells;
 }
 
+// Where someone of a layer is left by a dose that does not take. NONE if the model has no such layer.
+static inline size_t layer_after_failed_dose(const System *system, size_t layer) {
+    return system->layers[layer].status == UNVACCINATED ? system->layers[layer].unprotected : layer;
+}
+
 static inline bool system_keeps_accounts(const System *system) {
     return system->counters.accounts < system->counter_size;
 }

@@ -90,19 +90,19 @@ static bool source_of_file(Context *ctx, const Study *study, const char *path, D
     return ok;
 }
 
-static const char SIGNATURE[] = "\x89HDF";
+static bool is_hdf5(const char *bytes, size_t length) { return length >= 4 && !memcmp(bytes, "\x89HDF", 4); }
 
 // A pipe can be read only once, and only a table can come through one.
 static bool is_results_file(const Context *ctx, const char *path) {
     const MemoryFile *held = file_in_memory(ctx, path);
-    if (held) return held->length >= strlen(SIGNATURE) && !memcmp(held->bytes, SIGNATURE, strlen(SIGNATURE));
+    if (held) return is_hdf5(held->bytes, held->length);
     struct stat about;
     char start[4] = "";
     FILE *file = !stat(path, &about) && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
     if (!file) return false;
     size_t length = fread(start, 1, sizeof start, file);
     fclose(file);
-    return length == sizeof start && !memcmp(start, SIGNATURE, sizeof start);
+    return is_hdf5(start, length);
 }
 
 bool draw_source_read(Context *ctx, const Study *study, const char *name, DrawSource *source) {
