@@ -12,11 +12,22 @@ from harness import FASTER_CARE, SCENARIOS, STIMIX, run, stimix, write
 STIFF = SCENARIOS / "bench_stiff.cfg"
 
 
-@pytest.mark.parametrize("end", [7, 8, 9, 19])
+# The compartments and flows of these 240 strata are written 69 times at once.
+@pytest.mark.parametrize("end", [7, 67, 68, 69, 140])
 def test_every_piece_is_in_its_place(end):
     found = run(STIFF, "--set", f"time.end={end}")
     np.testing.assert_allclose(found["people"].sum(axis=1), found["population"], rtol=1e-9)
     np.testing.assert_allclose(found["cumulative_flow"][:, 0], found["cumulative_infections"][:, 0], rtol=1e-12)
+
+
+@pytest.mark.parametrize("end", [7, 140])
+def test_a_row_of_zeros_between_others(end):
+    found = run(STIFF, "--set", f"time.end={end}", "--set", "symptomatic=1")
+    infection, silent, symptoms, _, care, cure = found["cumulative_flow"][0].sum(axis=(2, 3, 4, 5))
+    assert not silent.any()
+    # Each stage lasts days, so few age out of it: the later flows keep just behind the earlier ones.
+    for earlier, later in (infection, symptoms), (symptoms, care), (care, cure):
+        assert np.all(later[1:] < earlier[1:]) and np.all(later[1:] > 0.9 * earlier[1:])
 
 
 def test_each_axis_and_its_arrays_know_each_other():
@@ -36,11 +47,22 @@ def test_a_pipe_gets_the_same_bytes():
     assert piped.stderr.endswith(Path("out.h5").read_bytes())
 
 
-@pytest.mark.parametrize("when", [1, 5, 40, 75])
-def test_a_disk_that_fills_during_the_run(when):
+def with_fault(fault):
     write("kept/out.h5", "earlier")
-    done = subprocess.run(["strace", "-o", "trace.txt", "-e", f"inject=pwrite64:error=ENOSPC:when={when}", STIMIX,
-                           "run", STIFF, "-o", "kept/out.h5", "--threads", "1"], capture_output=True, text=True,
+    return subprocess.run(["strace", "-f", "-o", "trace.txt", "-e", f"inject={fault}", STIMIX, "run", STIFF, "-o",
+                           "kept/out.h5", "--threads", "1"], capture_output=True, text=True,
                           env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"})
+
+
+def test_the_same_bytes_where_no_thread_can_wait_for_the_disk():
+    stimix("run", STIFF, "-o", "out.h5")
+    assert with_fault("clone,clone3:error=EAGAIN").returncode == 0 and "INJECTED" in Path("trace.txt").read_text()
+    assert Path("kept/out.h5").read_bytes() == Path("out.h5").read_bytes()
+
+
+# The system tells only one sync of a failure, and that may be the early one, on its own thread.
+@pytest.mark.parametrize("call", ["pwrite64:when=1", "pwrite64:when=5", "pwrite64:when=40", "fdatasync", "fsync"])
+def test_a_disk_that_fills_during_the_run(call):
+    done = with_fault(f"{call}:error=ENOSPC")
     assert done.returncode == 1 and "No space left" in done.stderr
     assert os.listdir("kept") == ["out.h5"] and Path("kept/out.h5").read_text() == "earlier"

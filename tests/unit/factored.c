@@ -35,21 +35,28 @@ static const struct {
     {"", "1", ""},
 };
 
-static Instance *instance_of(Context *ctx, size_t model, size_t balancing, size_t sexes) {
+static Instance *instance_with(Context *ctx, const char *dimensions, const char *parameters, const char *mixing) {
     const char *text = string_format(
         ctx,
-        "population = { size = 1000; dimensions = { risk = { levels = [\"a\", \"b\", \"c\"]; }; %s"
-        "  age = { bands = [1, 2, 3, 4, 5, 6, 7]; }; place = { levels = [\"x\", \"y\"]; };"
-        "  lone = { levels = [\"only\"]; }; }; };"
-        "parameters = { by_sex = %s; by_risk = { by = \"risk\"; values = [1.0, 0.0, 0.5]; }; };"
-        "mixing = { partner_rate = 2; %s %s balancing = { %s }; };"
+        "population = { size = 1000; dimensions = { %s }; }; parameters = { %s }; mixing = { partner_rate = 2; %s };"
         "infections = { x = { compartments = [\"S\", \"I\"]; infected = \"I\";"
         "  flows = { f = { from = \"S\"; to = \"I\"; source = \"I\"; transmission = 0.5; }; }; }; };",
-        SEXES[sexes].dimension, SEXES[sexes].by_sex, MODELS[model], SEXES[sexes].mixing, BALANCING[balancing]);
+        dimensions, parameters, mixing);
     const Study *study = study_of(ctx, text);
     Instance *instance = study ? instance_new(ctx, study->models[0]) : NULL;
     assert_true(instance && instance_update(ctx, instance, NO_INTERVENTIONS));
     return instance;
+}
+
+static Instance *instance_of(Context *ctx, size_t model, size_t balancing, size_t sexes) {
+    return instance_with(
+        ctx,
+        string_format(ctx,
+                      "risk = { levels = [\"a\", \"b\", \"c\"]; }; %s age = { bands = [1, 2, 3, 4, 5, 6, 7]; };"
+                      "place = { levels = [\"x\", \"y\"]; }; lone = { levels = [\"only\"]; };",
+                      SEXES[sexes].dimension),
+        string_format(ctx, "by_sex = %s; by_risk = { by = \"risk\"; values = [1.0, 0.0, 0.5]; };", SEXES[sexes].by_sex),
+        string_format(ctx, "%s %s balancing = { %s };", MODELS[model], SEXES[sexes].mixing, BALANCING[balancing]));
 }
 
 // A zero must be exactly zero, and any other entry right relative to itself.
@@ -98,7 +105,26 @@ static void every_entry_is_that_of_the_full_matrix(void **state) {
                 try_sizes(ctx, instance_of(ctx, model, balancing, sexes), &seed);
 }
 
+// A few levels, and runs of odd and even length, each have code of their own.
+static void so_it_is_with_any_count_of_levels(void **state) {
+    static const char LEVELS[] = "\"a\",\"b\",\"c\",\"d\",\"e\",\"f\"";
+    Context *ctx = *state;
+    uint64_t seed = 2;
+    for (int places = 1; places <= 6; places++)
+        for (int risks = 1; risks <= 6; risks++) {
+            const char *dimensions = string_format(
+                ctx, "%s age = { bands = [1, 2, 3, 4]; }; place = { levels = [%.*s]; }; risk = { levels = [%.*s]; };",
+                SEXES[0].dimension, 4 * places - 1, LEVELS, 4 * risks - 1, LEVELS);
+            try_sizes(ctx,
+                      instance_with(ctx, dimensions, string_format(ctx, "by_sex = %s;", SEXES[0].by_sex),
+                                    "model = \"walker\"; dimensions = { age = { older = [0.2]; };"
+                                    "  place = { assortative = \"0.6 * by_sex\"; }; risk = { assortative = 0.3; }; };"),
+                      &seed);
+        }
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {UNIT(every_entry_is_that_of_the_full_matrix)};
+    const struct CMUnitTest tests[] = {UNIT(every_entry_is_that_of_the_full_matrix),
+                                       UNIT(so_it_is_with_any_count_of_levels)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
