@@ -214,7 +214,7 @@ static int ignore_residual(UNUSED SUNNonlinearSolver solver, UNUSED SUNNonlinSol
 SUNNonlinearSolver corrector_new(Context *ctx, SUNContext sundials, Stretch *stretch) {
     const System *system = stretch->system;
     Corrector *self = NEW(ctx, Corrector, 1);
-    *self = (Corrector){.solver = {self, &self->operations, sundials},
+    *self = (Corrector){.solver = {.content = self, .ops = &self->operations, .sunctx = sundials},
                         .operations = {.gettype = type_of, .solve = solve, .setsysfn = ignore_residual},
                         .stretch = stretch,
                         .size = system->size,

@@ -9,6 +9,7 @@
 #include <sundials/sundials_nvector.h>
 
 #if SUNDIALS_VERSION_MAJOR >= 7
+#include <sundials/sundials_logger.h>
 #define NO_COMMUNICATOR SUN_COMM_NULL
 #define SILENCE_CONTEXT(sundials) SUNContext_ClearErrHandlers(sundials)
 #define SILENCE_CVODE(memory) 0

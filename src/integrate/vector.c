@@ -55,13 +55,14 @@ static N_Vector make(N_Vector_Ops operations, SUNContext sundials, VectorContent
     VectorRoom *block = calloc(1, sizeof *block + ALIGNMENT + like.length * sizeof(double));
     if (!block) return NULL;
     char *numbers = (char *)(block + 1);
-    *block = (VectorRoom){{&block->content, operations, sundials}, like};
+    *block = (VectorRoom){{.content = &block->content, .ops = operations, .sunctx = sundials}, like};
     block->content.numbers = (double *)(numbers + (ALIGNMENT - (uintptr_t)numbers % ALIGNMENT));
     return &block->vector;
 }
 
 N_Vector vector_over(VectorRoom *room, N_Vector like, double *numbers) {
-    *room = (VectorRoom){{&room->content, like->ops, like->sunctx}, *(VectorContent *)like->content};
+    *room = (VectorRoom){{.content = &room->content, .ops = like->ops, .sunctx = like->sunctx},
+                         *(VectorContent *)like->content};
     room->content.numbers = numbers;
     return &room->vector;
 }
