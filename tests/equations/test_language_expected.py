@@ -41,7 +41,8 @@ def test_expected_values(source, expected, method):
     with expected.open() as file:
         for row in csv.DictReader(file):
             where = dict(part.split("=") for part in row["where"].split(";") if part)
-            found = read(row["measure"], row["period"], tuple(where))[row["arm"], float(row["time"]), *where.values()]
+            key = (row["arm"], float(row["time"]), *where.values())
+            found = read(row["measure"], row["period"], tuple(where))[key]
             wanted = float(row["value"])
             floor = 2e-10 * (people if row["measure"] in COUNTS else 1)
             assert abs(float(found) - wanted) <= 2e-5 * abs(wanted) + floor, row
