@@ -59,7 +59,7 @@ INLINED void apply_factor(const Factor *factor, bool gathers, size_t blocks, siz
     take_turn(turns);
 }
 
-// `width` vectors from entry `i` of each run. It is a constant where this is inlined.
+// `width` vectors from entry `i` of each run, or with 0 that entry alone. It is a constant where this is inlined.
 INLINED void add_links(const Factored *form, size_t run, size_t i, size_t width, Turns turns) {
     const Factor *factor = form->factors;
     const Both *link = form->core + factor->shape.chance_slots * run + i;
