@@ -41,7 +41,7 @@ typedef struct {
     Results *results;
     const ResultsFile *file; // or NULL
     struct Turn {
-        size_t states, infection, start, task;
+        size_t states, infection, interventions, start, task;
         double seconds, write_seconds;
     } * turns;           // a task is an arm and an infection
     size_t syncing_turn; // at which the disk starts to catch up, beside the last tasks; NONE on one thread
@@ -69,13 +69,14 @@ static bool run_one(Context *ctx, void *shared, UNUSED void *prepared, size_t tu
     return infection || views_record(ctx, job->results->views, arm, solver->contacts);
 }
 
-// The largest go first, so that the threads end together. So do the arms of one infection, which take about as long
-// as each other. Among equals, those whose starts are ready first.
+// The largest go first, so that the threads end together. The arms of one infection are alike in size, but each
+// intervention adds restarts. Among equals, those whose starts are ready go first.
 static int compare_turns(const void *first, const void *second) {
     const struct Turn *a = first;
     const struct Turn *b = second;
     if (a->states != b->states) return a->states > b->states ? -1 : 1;
     if (a->infection != b->infection) return a->infection < b->infection ? -1 : 1;
+    if (a->interventions != b->interventions) return a->interventions > b->interventions ? -1 : 1;
     if (a->start != b->start) return a->start < b->start ? -1 : 1;
     return (a->task > b->task) - (a->task < b->task);
 }
@@ -124,7 +125,7 @@ static void make_room(Context *ctx, Job *job) {
         if (task % infections && model_changes_follow(model, task % infections))
             job->findings[task].reached = NEW(ctx, double, (results->time_count * results->dimensions.strata));
         job->turns[task] = (struct Turn){model_states(model, task % infections), task % infections,
-                                         job->starts.of[task]->rank, .task = task};
+                                         model->intervention_count, job->starts.of[task]->rank, .task = task};
     }
     qsort(job->turns, tasks, sizeof *job->turns, compare_turns);
 }
