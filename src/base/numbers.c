@@ -32,6 +32,19 @@ VECTORISED double weighted_dot_product(const double *a, const double *b, const d
     return sum;
 }
 
+VECTORISED double weighted_sum_of_squares(const double *a, const double *weights, size_t count) {
+    Lanes sums[4] = {{0}};
+    size_t i = 0;
+    for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)
+        for (size_t k = 0; k < 4; k++) {
+            Lanes weighted = LANES_OF(a + i + k * LANES) * LANES_OF(weights + i + k * LANES);
+            sums[k] += weighted * weighted;
+        }
+    double sum = LANES_SUM((sums[0] + sums[1]) + (sums[2] + sums[3]));
+    for (; i < count; i++) sum += (a[i] * weights[i]) * (a[i] * weights[i]);
+    return sum;
+}
+
 VECTORISED void add_scaled(double *to, double factor, const double *from, size_t count) {
     size_t i = 0;
     for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)

@@ -59,6 +59,7 @@ static inline void sort_numbers(double *numbers, size_t count) {
 double dot_product(const double *a, const double *b, size_t count);
 // The same of a[i] * weights[i] and b[i] * weights[i].
 double weighted_dot_product(const double *a, const double *b, const double *weights, size_t count);
+double weighted_sum_of_squares(const double *a, const double *weights, size_t count);
 // to += factor * from
 void add_scaled(double *to, double factor, const double *from, size_t count);
 // to = the sum of factors[k] * vectors[k]. `to` may be vectors[0].

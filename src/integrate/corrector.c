@@ -44,7 +44,8 @@ static void add_two(const Corrector *self, double *out, double a, const double *
 }
 
 static double inner(const Corrector *self, const double *a, const double *b) {
-    return weighted_dot_product(a, b, self->weights, self->size);
+    return a == b ? weighted_sum_of_squares(a, self->weights, self->size)
+                  : weighted_dot_product(a, b, self->weights, self->size);
 }
 
 // The fastest movement whose losses the blocks hold without its gains.
