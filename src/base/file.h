@@ -40,7 +40,7 @@ DraftFile *draft_open(Context *ctx, const char *path);
 bool draft_put(DraftFile *draft, size_t at, const void *bytes, size_t length);
 // Sends the pieces so far on their way to the disk, without waiting.
 void draft_hurry(DraftFile *draft);
-// Syncs what is there on a thread of its own, which leaves the last sync little to do. One caller at a time.
+// Syncs a long draft on a thread of its own, which leaves the last sync little to do. One caller at a time.
 void draft_sync_ahead(DraftFile *draft);
 // What no piece covered, up to `length`, is zeros.
 bool draft_finish(Context *ctx, DraftFile *draft, size_t length);

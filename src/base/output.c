@@ -95,10 +95,11 @@ struct DraftFile {
     const char *target; // with links followed
     const char *folder; // of the target; NULL for a stream
     int file;           // has no name, so that not even SIGKILL leaves a half-written one
+    int replaced;       // the earlier file, while it is held
     MemoryFile *memory; // where it goes instead of the disk, or NULL
     atomic_int cause;   // the errno of the first write that failed
-    pthread_t syncer;
-    bool syncing;
+    pthread_t waiter;   // for the disk
+    bool waiting;
 };
 
 // The functions below return 0, or the errno of what failed.
@@ -209,13 +210,13 @@ static int publish(DraftFile *draft, const char *hidden, bool replace) {
     return 0;
 }
 
-static void await_sync(DraftFile *draft) {
-    if (draft->syncing) pthread_join(draft->syncer, NULL);
-    draft->syncing = false;
+static void join_waiter(DraftFile *draft) {
+    if (draft->waiting) pthread_join(draft->waiter, NULL);
+    draft->waiting = false;
 }
 
 static void close_draft(void *draft) {
-    await_sync(draft);
+    join_waiter(draft);
     if (((DraftFile *)draft)->file >= 0) close(((DraftFile *)draft)->file);
 }
 
@@ -270,17 +271,41 @@ static void *sync_draft(void *argument) {
     return NULL;
 }
 
+static void *close_replaced(void *draft) {
+    close(((DraftFile *)draft)->replaced);
+    return NULL;
+}
+
+// Runs `wait` on a thread that computes nothing. False if `file` is too short to repay that, or no thread can be had.
+static bool start_waiter(DraftFile *draft, int file, void *(*wait)(void *)) {
+    enum { WORTH_A_THREAD = 256 << 10 };
+    struct stat about;
+    draft->waiting =
+        !fstat(file, &about) && about.st_size >= WORTH_A_THREAD && parallel_start(&draft->waiter, wait, draft);
+    // On this core it would not begin until we paused.
+    if (draft->waiting) sched_yield();
+    return draft->waiting;
+}
+
 void draft_sync_ahead(DraftFile *draft) {
     draft_hurry(draft);
-    if (!draft->folder || (draft->syncing && pthread_tryjoin_np(draft->syncer, NULL))) return;
-    draft->syncing = parallel_start(&draft->syncer, sync_draft, draft);
-    // The thread only waits for the disk, but on this core it would not begin to until we paused.
-    sched_yield();
+    if (draft->folder && (!draft->waiting || !pthread_tryjoin_np(draft->waiter, NULL)))
+        start_waiter(draft, draft->file, sync_draft);
+}
+
+// Held open, an earlier file keeps its blocks until the new name is safe on the disk. Freeing them may take the disk
+// as long as writing them did, and the caller has its summary to print meanwhile.
+static int take_name(DraftFile *draft, bool replace) {
+    draft->replaced = open(draft->target, O_PATH | O_CLOEXEC);
+    int cause = with_hidden_name(draft, publish, replace);
+    if (!cause) cause = draft->cause ? draft->cause : sync_folder(draft->folder);
+    if (draft->replaced >= 0 && !start_waiter(draft, draft->replaced, close_replaced)) close_replaced(draft);
+    return cause;
 }
 
 static int finish(DraftFile *draft, size_t length, bool replace) {
     struct stat about;
-    await_sync(draft);
+    join_waiter(draft);
     if (fstat(draft->file, &about)) return errno;
     if ((size_t)about.st_size < length) draft_put(draft, length - 1, "", 1);
     if (draft->cause) return draft->cause;
@@ -288,8 +313,7 @@ static int finish(DraftFile *draft, size_t length, bool replace) {
     if (!draft->folder) return copy_to(draft, draft->path, 0);
     // A full disk may show only in the sync.
     int cause = sync_file(draft->file);
-    if (!cause) cause = with_hidden_name(draft, publish, replace);
-    return cause ? cause : draft->cause ? draft->cause : sync_folder(draft->folder);
+    return cause ? cause : take_name(draft, replace);
 }
 
 bool draft_finish(Context *ctx, DraftFile *draft, size_t length) {

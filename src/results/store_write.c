@@ -3,8 +3,6 @@
 #include "stimix/version.h"
 
 enum { HDF5_WORKING_BYTES = 8 << 20 };
-// A shorter file costs less to sync once than twice.
-enum { WORTH_SYNCING_AHEAD = 256 << 10 };
 
 static void close_id(void *id) {
     if (H5Iis_valid(*(hid_t *)id) > 0) H5Idec_ref(*(hid_t *)id);
@@ -151,7 +149,7 @@ void store_put_array(Store *store, const char *name, const char *axes, const dou
 
 bool store_finish(Store *store, const char *path) {
     Context *ctx = store->ctx;
-    if (store->image.draft && store->image.length >= WORTH_SYNCING_AHEAD) store_sync_ahead(store);
+    if (store->image.draft) store_sync_ahead(store);
     store_try_room(ctx);
     store_write_notes(store);
     store_close(store);

@@ -1,6 +1,7 @@
 """A run's file is filled as the run goes, on any threads, and the store itself writes its dimension scales."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -58,6 +59,13 @@ def test_the_same_bytes_where_no_thread_can_wait_for_the_disk():
     stimix("run", STIFF, "-o", "out.h5")
     assert with_fault("clone,clone3:error=EAGAIN").returncode == 0 and "INJECTED" in Path("trace.txt").read_text()
     assert Path("kept/out.h5").read_bytes() == Path("out.h5").read_bytes()
+
+
+def test_the_earlier_file_is_freed_only_once_the_new_name_is_safe():
+    stimix("run", STIFF, "-o", "out.h5")
+    subprocess.run(["strace", "-f", "-y", "-o", "trace.txt", "-e", "trace=/^rename,fsync,close", STIMIX, "run", STIFF,
+                    "-o", "out.h5"], check=True, capture_output=True, env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"})
+    assert re.search(r"rename.*fsync\(.*close\(\d+<[^>]*/out\.h5", Path("trace.txt").read_text(), re.S)
 
 
 # The system tells only one sync of a failure, and that may be the early one, on its own thread.
