@@ -12,6 +12,10 @@
 #include <unistd.h>
 
 typedef struct {
+    cpu_set_t of[8]; // for up to 8,192 cores
+} Cores;
+
+typedef struct {
     Tasks tasks;
     Progress *progress;
     const atomic_bool *stop;
@@ -65,10 +69,14 @@ static size_t count_in_environment(const char *name, size_t otherwise) {
     return count > 0 ? (size_t)count : otherwise;
 }
 
+// Returns how many there are, or 0 if the system does not say.
+static int find_allowed(Cores *cores) {
+    return sched_getaffinity(0, sizeof *cores, cores->of) ? 0 : CPU_COUNT_S(sizeof *cores, cores->of);
+}
+
 static size_t usable_cores(void) {
-    cpu_set_t allowed[8]; // for up to 8,192 cores
-    long cores = sched_getaffinity(0, sizeof allowed, allowed) ? sysconf(_SC_NPROCESSORS_ONLN)
-                                                               : CPU_COUNT_S(sizeof allowed, allowed);
+    long cores = find_allowed(&(Cores){0});
+    if (!cores) cores = sysconf(_SC_NPROCESSORS_ONLN);
     return cores > 0 ? (size_t)cores : 1;
 }
 
@@ -82,7 +90,8 @@ size_t parallel_threads(const Context *ctx, size_t tasks) {
 }
 
 // Returns how many the system allowed. They take no signals but their own faults: a host's handlers expect its threads.
-static size_t start_threads(pthread_t *threads, size_t wanted, void *(*run)(void *), void *argument) {
+static size_t start_threads(pthread_t *threads, size_t wanted, const pthread_attr_t *attributes, void *(*run)(void *),
+                            void *argument) {
     static const int FAULTS[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
     sigset_t blocked;
     sigset_t before;
@@ -90,13 +99,31 @@ static size_t start_threads(pthread_t *threads, size_t wanted, void *(*run)(void
     for (size_t i = 0; i < COUNT_OF(FAULTS); i++) sigdelset(&blocked, FAULTS[i]);
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
     size_t started = 0;
-    while (started < wanted && !pthread_create(&threads[started], NULL, run, argument)) started++;
+    while (started < wanted && !pthread_create(&threads[started], attributes, run, argument)) started++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return started;
 }
 
 bool parallel_start(pthread_t *thread, void *(*run)(void *), void *argument) {
-    return start_threads(thread, 1, run, argument) == 1;
+    return start_threads(thread, 1, NULL, run, argument) == 1;
+}
+
+// Linux may leave a new thread on its maker's core for milliseconds, which is much of a short run. So workers are made
+// on the other cores, and at once set free to move, in case those are busy.
+static size_t start_workers(Queue *queue, pthread_t *threads, size_t wanted) {
+    size_t started = 0;
+    int own = sched_getcpu();
+    Cores allowed;
+    pthread_attr_t attributes;
+    if (own >= 0 && find_allowed(&allowed) > 1 && !pthread_attr_init(&attributes)) {
+        Cores others = allowed;
+        CPU_CLR_S((size_t)own, sizeof others, others.of);
+        if (!pthread_attr_setaffinity_np(&attributes, sizeof others, others.of))
+            started = start_threads(threads, wanted, &attributes, run_worker, queue);
+        pthread_attr_destroy(&attributes);
+        for (size_t i = 0; i < started; i++) pthread_setaffinity_np(threads[i], sizeof allowed, allowed.of);
+    }
+    return started ? started : start_threads(threads, wanted, NULL, run_worker, queue);
 }
 
 bool parallel_run(Context *ctx, Tasks tasks) {
@@ -107,7 +134,7 @@ bool parallel_run(Context *ctx, Tasks tasks) {
                    .failure_lock = PTHREAD_MUTEX_INITIALIZER};
     size_t threads = parallel_threads(ctx, tasks.count);
     pthread_t others[MAX_THREADS];
-    size_t started = threads > 1 ? start_threads(others, threads - 1, run_worker, &queue) : 0;
+    size_t started = threads > 1 ? start_workers(&queue, others, threads - 1) : 0;
     if (threads) run_worker(&queue);
     for (size_t i = 0; i < started; i++) pthread_join(others[i], NULL);
     context_adopt_messages(ctx, &queue.failure);

@@ -33,3 +33,13 @@ def test_the_threads_of_a_process_that_is_given_one_core(variables, flags, start
     execute("strace", "-o", "trace.txt", "-e", "trace=clone,clone3", STIMIX, "sweep", scenario(sis(sweep=sweep)),
             *flags, env=environment, preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
     assert sum("CLONE_THREAD" in line and "= -1" not in line for line in open(Path("trace.txt"))) == started
+
+
+@pytest.mark.plain_build
+def test_threads_start_where_the_system_refuses_to_place_them():
+    execute(STIMIX, "run", FASTER_CARE, "-o", "placed.h5", "--threads", 2)
+    execute("strace", "-f", "-o", "trace.txt", "-e", "trace=sched_setaffinity,clone,clone3", "-e",
+            "inject=sched_setaffinity:error=EPERM", STIMIX, "run", FASTER_CARE, "-o", "refused.h5", "--threads", 2)
+    trace = Path("trace.txt").read_text()
+    assert trace.count("CLONE_THREAD") > trace.count("INJECTED")
+    assert Path("placed.h5").read_bytes() == Path("refused.h5").read_bytes()
