@@ -64,7 +64,8 @@ def test_the_same_bytes_where_no_thread_can_wait_for_the_disk():
 def test_the_earlier_file_is_freed_only_once_the_new_name_is_safe():
     stimix("run", STIFF, "-o", "out.h5")
     subprocess.run(["strace", "-f", "-y", "-o", "trace.txt", "-e", "trace=/^rename,fsync,close", STIMIX, "run", STIFF,
-                    "-o", "out.h5"], check=True, capture_output=True, env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"})
+                    "-o", "out.h5"], check=True, capture_output=True,
+                   env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"})
     assert re.search(r"rename.*fsync\(.*close\(\d+<[^>]*/out\.h5", Path("trace.txt").read_text(), re.S)
 
 
