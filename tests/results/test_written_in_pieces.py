@@ -70,7 +70,7 @@ def test_the_earlier_file_is_freed_only_once_the_new_name_is_safe():
 
 
 # The system tells only one sync of a failure, and that may be the early one, on its own thread.
-@pytest.mark.parametrize("call", ["pwrite64:when=1", "pwrite64:when=5", "pwrite64:when=40", "fdatasync", "fsync"])
+@pytest.mark.parametrize("call", [*(f"pwrite64:when={when}" for when in (1, 5, 40, 60)), "fdatasync", "fsync"])
 def test_a_disk_that_fills_during_the_run(call):
     done = with_fault(f"{call}:error=ENOSPC")
     assert done.returncode == 1 and "No space left" in done.stderr
