@@ -93,7 +93,7 @@ bool context_guard(Context *ctx, bool (*work)(Context *, void *), void *argument
 // Zeroed memory, aligned for vector loads. Never NULL: see context_guard.
 void *context_allocate(Context *ctx, size_t count, size_t size) __attribute__((returns_nonnull));
 #define NEW(ctx, Type, count) ((Type *)context_allocate((ctx), (count), sizeof(Type)))
-// Memory that is not cleared, for room that is mostly never used.
+// Memory that is not cleared, for room that is filled before it is read, or mostly never used.
 void *context_reserve(Context *ctx, size_t count, size_t size) __attribute__((returns_nonnull));
 void *context_copy(Context *ctx, const void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 // Maps in fresh memory that is about to be filled, which is faster than a fault for each page.

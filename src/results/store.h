@@ -44,7 +44,7 @@ StoreArray store_lay_out_array(Store *store, const char *name, const char *axes,
 bool store_fill(const Store *store, StoreArray array, size_t first, const double *values, size_t count);
 // Sends what was filled so far on its way to the disk, so that saving waits less. From any thread too.
 void store_hurry(const Store *store);
-// The same, but all the way, and on a thread of its own.
+// The same, but a long file goes all the way, on a thread of its own. One caller at a time.
 void store_sync_ahead(const Store *store);
 
 // Attributes of a dataset, or of the file if `object` is "/". An empty list is left out.

@@ -13,10 +13,13 @@
 #ifndef STIMIX_MIXING_FACTORED_FORM_H
 #define STIMIX_MIXING_FACTORED_FORM_H
 
+#include "base/numbers.h"
 #include "mixing/factored/factored.h"
 
 // A number for the choosers of each side. Both sides are worked out at once.
 typedef double Both __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+INLINED Lanes twice(Both value) { return (Lanes){value[0], value[1], value[0], value[1]}; }
 
 // A sparse matrix that acts along one axis of an array.
 typedef struct {

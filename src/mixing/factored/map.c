@@ -4,7 +4,7 @@
 
 // to = factor * from, or to += that, over a run. `first` is a constant where this is inlined.
 INLINED void scale_run(Both *to, Both factor, const Both *from, size_t run, bool first) {
-    Lanes wide = {factor[0], factor[1], factor[0], factor[1]};
+    Lanes wide = twice(factor);
     size_t i = 0;
     for (; i + 2 <= run; i += 2)
         LANES_AT(to + i) = first ? wide * LANES_OF(from + i) : LANES_OF(to + i) + wide * LANES_OF(from + i);

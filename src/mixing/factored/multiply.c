@@ -3,8 +3,6 @@
 #include "base/numbers.h"
 #include "mixing/factored/form.h"
 
-INLINED Lanes twice(Both value) { return (Lanes){value[0], value[1], value[0], value[1]}; }
-
 // The usual factor has one chance slot, and then a slot for each level with itself. It needs no list of entries.
 static bool keeps_to_own(const Shape *shape) { return shape->linked && !shape->reach && shape->classes == 1; }
 
