@@ -17,7 +17,7 @@ INLINED void widen(const Factored *form, size_t member, Turns *turns) {
         const Map *map = map_of(&form->factors[k], member);
         size_t blocks = 1;
         for (size_t before = 0; before < k; before++) blocks *= map_of(&form->factors[before], member)->columns;
-        map_apply(map, map->count, blocks, run, turns->now, turns->spare);
+        map_apply(map, blocks, run, turns->now, turns->spare);
         take_turn(turns);
         run *= map->rows;
     }
@@ -86,7 +86,7 @@ VECTORISED bool factored_build(const Factored *form) {
         balance_core(form, turns.now, method, form->theta[0]);
     for (size_t k = 0, blocks = 1; k < form->count; blocks *= form->factors[k++].excess.rows) {
         const Map *excess = &form->factors[k].excess;
-        map_apply(excess, excess->count, blocks, form->size / (blocks * excess->rows), form->core, form->core);
+        map_apply(excess, blocks, form->size / (blocks * excess->rows), form->core, form->core);
     }
     return true;
 }

@@ -67,6 +67,9 @@ typedef struct {
     Map spread;     // slots to the choosers' levels
 } Factor;
 
+// A product takes this many vectors of the core at once, and may go one entry past the end of the core or of `work`.
+enum { CORE_WIDTH = 5 };
+
 struct Factored {
     const Market *market;
     Factor *factors; // the one whose level changes slowest goes first
@@ -79,10 +82,11 @@ struct Factored {
     Both *core;
     Both *own, *theirs; // by cluster: what multiplies its row, and its column
     Both *work[3];      // each has room for the largest array
+    Both *by_class;     // CORE_WIDTH vectors for each class of the first factor
 };
 
-// Applies a map's first `count` entries along the middle axis of in[block][column][run].
-void map_apply(const Map *map, size_t count, size_t blocks, size_t run, const Both *in, Both *out);
+// Applies a map along the middle axis of in[block][column][run].
+void map_apply(const Map *map, size_t blocks, size_t run, const Both *in, Both *out);
 
 // Two arrays that take turns as the input and the output.
 typedef struct {
@@ -105,6 +109,18 @@ static inline size_t class_of(const Shape *shape, size_t level) {
     if (shape->classes == shape->levels || level < shape->below) return level;
     size_t from_top = shape->levels - 1 - level;
     return from_top < shape->above ? shape->classes - 1 - from_top : shape->below;
+}
+
+static inline size_t class_size(const Shape *shape, size_t class) {
+    return class == shape->below ? shape->levels - shape->classes + 1 : 1;
+}
+
+// A level is linked to those from the first of these up to the second.
+static inline size_t lowest_link(const Shape *shape, size_t level) {
+    return level > shape->reach ? level - shape->reach : 0;
+}
+static inline size_t links_end(const Shape *shape, size_t level) {
+    return !shape->linked ? 0 : level + shape->reach < shape->levels ? level + shape->reach + 1 : shape->levels;
 }
 
 #endif

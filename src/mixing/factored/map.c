@@ -11,10 +11,10 @@ INLINED void scale_run(Both *to, Both factor, const Both *from, size_t run, bool
     if (i < run) to[i] = first ? factor * from[i] : to[i] + factor * from[i];
 }
 
-INLINED void apply_entries(const Map *map, size_t count, size_t blocks, size_t run, const Both *in, Both *out) {
+INLINED void apply_entries(const Map *map, size_t blocks, size_t run, const Both *in, Both *out) {
     size_t in_step = map->columns * run;
     size_t out_step = map->rows * run;
-    for (const struct Entry *entry = map->entries; entry != map->entries + count; entry++) {
+    for (const struct Entry *entry = map->entries; entry != map->entries + map->count; entry++) {
         const Both *from = in + entry->column * run;
         Both *to = out + entry->row * run;
         Both factor = entry->factor;
@@ -29,13 +29,13 @@ INLINED void apply_entries(const Map *map, size_t count, size_t blocks, size_t r
 }
 
 // A short run costs less than its loop, so each has code of its own.
-VECTORISED void map_apply(const Map *map, size_t count, size_t blocks, size_t run, const Both *in, Both *out) {
+VECTORISED void map_apply(const Map *map, size_t blocks, size_t run, const Both *in, Both *out) {
     switch (run) {
-    case 1: apply_entries(map, count, blocks, 1, in, out); break;
-    case 3: apply_entries(map, count, blocks, 3, in, out); break;
-    case 4: apply_entries(map, count, blocks, 4, in, out); break;
-    case 5: apply_entries(map, count, blocks, 5, in, out); break;
-    case 6: apply_entries(map, count, blocks, 6, in, out); break;
-    default: apply_entries(map, count, blocks, run, in, out);
+    case 1: apply_entries(map, blocks, 1, in, out); break;
+    case 3: apply_entries(map, blocks, 3, in, out); break;
+    case 4: apply_entries(map, blocks, 4, in, out); break;
+    case 5: apply_entries(map, blocks, 5, in, out); break;
+    case 6: apply_entries(map, blocks, 6, in, out); break;
+    default: apply_entries(map, blocks, run, in, out);
     }
 }

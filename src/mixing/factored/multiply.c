@@ -48,7 +48,7 @@ INLINED void own_blocks(const Factor *factor, bool gathers, size_t levels, size_
 INLINED void apply_factor(const Factor *factor, bool gathers, size_t blocks, size_t run, Turns *turns) {
     const Map *map = gathers ? &factor->gather : &factor->spread;
     switch (keeps_to_own(&factor->shape) ? factor->shape.levels : 0) {
-    case 0: map_apply(map, map->count, blocks, run, turns->now, turns->spare); break;
+    case 0: map_apply(map, blocks, run, turns->now, turns->spare); break;
     case 2: own_blocks(factor, gathers, 2, blocks, run, *turns); break;
     case 3: own_blocks(factor, gathers, 3, blocks, run, *turns); break;
     case 4: own_blocks(factor, gathers, 4, blocks, run, *turns); break;
@@ -57,32 +57,53 @@ INLINED void apply_factor(const Factor *factor, bool gathers, size_t blocks, siz
     take_turn(turns);
 }
 
-// `width` vectors from entry `i` of each run, or with 0 that entry alone. It is a constant where this is inlined.
-INLINED void add_links(const Factored *form, size_t run, size_t i, size_t width, Turns turns) {
-    const Factor *factor = form->factors;
-    const Both *link = form->core + factor->shape.chance_slots * run + i;
-    const Slot *end = factor->slots + factor->shape.slot_count;
-    for (const Slot *slot = factor->slots + factor->shape.chance_slots; slot != end; slot++, link += run) {
-        Both *to = turns.spare + slot->own * run + i;
-        const Both *from = turns.now + slot->theirs * run + i;
-        for (size_t k = 0; k < width; k++) LANES_AT(to + 2 * k) += LANES_OF(link + 2 * k) * LANES_OF(from + 2 * k);
-        if (!width) *to += *link * *from;
+// These two work on `width` vectors from the start of each run. It is a constant where they are inlined, so their sums
+// stay in registers. This one adds up what each class of partners offers to chance.
+INLINED void sum_classes(const Factor *factor, size_t run, size_t width, const Both *in, Both *by_class) {
+    const Shape *shape = &factor->shape;
+    for (size_t own = 0, l = 0; own < shape->classes; own++) {
+        Lanes sums[CORE_WIDTH] = {{0}};
+        for (size_t end = l + class_size(shape, own); l < end; l++) {
+            Lanes weight = twice(factor->outside[1][l]);
+            for (size_t k = 0; k < width; k++) sums[k] += weight * LANES_OF(in + l * run + 2 * k);
+        }
+        for (size_t k = 0; k < width; k++) LANES_AT(by_class + 2 * (own * CORE_WIDTH + k)) = sums[k];
     }
 }
 
-// The first factor's slots are never written out: each link is multiplied by the core on its way.
-INLINED void through_core(const Factored *form, size_t run, Turns *turns) {
+INLINED void core_lanes(const Factored *form, size_t run, size_t width, const Both *core, const Both *in, Both *out) {
     const Factor *factor = form->factors;
-    const Shape *shape = &factor->shape;
-    double *by_chance = (double *)form->work[2];
-    size_t chance_entries = shape->classes * shape->levels;
-    map_apply(&factor->gather, chance_entries, 1, run, turns->now, form->work[2]);
-    set_products(by_chance, by_chance, (const double *)form->core, 2 * shape->chance_slots * run);
-    map_apply(&factor->spread, chance_entries, 1, run, form->work[2], turns->spare);
+    const Shape shape = factor->shape;
+    const Both *outside = factor->outside[0];
+    const Both *link = core + shape.chance_slots * run;
+    Both *by_class = form->by_class;
+    sum_classes(factor, run, width, in, by_class);
+    for (size_t own = 0, l = 0; own < shape.classes; own++) {
+        Lanes by_chance[CORE_WIDTH] = {{0}};
+        for (size_t other = 0; other < shape.classes; other++, core += run)
+            for (size_t k = 0; k < width; k++)
+                by_chance[k] += LANES_OF(core + 2 * k) * LANES_OF(by_class + 2 * (other * CORE_WIDTH + k));
+        for (size_t end = l + class_size(&shape, own); l < end; l++) {
+            Lanes sums[CORE_WIDTH];
+            Lanes weight = twice(outside[l]);
+            for (size_t k = 0; k < width; k++) sums[k] = weight * by_chance[k];
+            for (size_t theirs = lowest_link(&shape, l); theirs < links_end(&shape, l); theirs++, link += run)
+                for (size_t k = 0; k < width; k++)
+                    sums[k] += LANES_OF(link + 2 * k) * LANES_OF(in + theirs * run + 2 * k);
+            for (size_t k = 0; k < width; k++) LANES_AT(out + l * run + 2 * k) = sums[k];
+        }
+    }
+}
+
+// The first factor's slots are never written out: each is multiplied by the core on its way. The last vector of an odd
+// run spills into the next run, so it goes first.
+INLINED void through_core(const Factored *form, size_t run, Turns *turns) {
+    if (run % 2) core_lanes(form, run, 1, form->core + run - 1, turns->now + run - 1, turns->spare + run - 1);
     size_t i = 0;
-    for (; i + 16 <= run; i += 16) add_links(form, run, i, 8, *turns);
-    for (; i + 4 <= run; i += 4) add_links(form, run, i, 2, *turns);
-    for (; i < run; i++) add_links(form, run, i, 0, *turns);
+    for (; i + 2 * CORE_WIDTH <= run; i += 2 * CORE_WIDTH)
+        core_lanes(form, run, CORE_WIDTH, form->core + i, turns->now + i, turns->spare + i);
+    for (; i + 4 <= run; i += 4) core_lanes(form, run, 2, form->core + i, turns->now + i, turns->spare + i);
+    if (i + 2 <= run) core_lanes(form, run, 1, form->core + i, turns->now + i, turns->spare + i);
     take_turn(turns);
 }
 

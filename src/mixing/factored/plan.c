@@ -89,8 +89,6 @@ bool factored_is_quicker(const Model *model, const Mixing *type, size_t products
     return core < n * n && products * (FOR_EACH_OF_CORE * core + FOR_EACH_CLUSTER * n) < n * n;
 }
 
-static size_t lowest_link(const Shape *shape, size_t level) { return level > shape->reach ? level - shape->reach : 0; }
-
 static void list_slots(Context *ctx, Factor *factor) {
     const Shape *shape = &factor->shape;
     size_t classes = shape->classes;
@@ -101,9 +99,9 @@ static void list_slots(Context *ctx, Factor *factor) {
     for (size_t k = 0; k < shape->chance_slots; k++)
         slots[k] = (Slot){member[k / classes], member[k % classes], k, k % classes * classes + k / classes};
     size_t k = shape->chance_slots;
-    for (size_t own = 0; shape->linked && own < shape->levels; own++) {
+    for (size_t own = 0; own < shape->levels; own++) {
         first_link[own] = k;
-        for (size_t theirs = lowest_link(shape, own); theirs <= own + shape->reach && theirs < shape->levels; theirs++)
+        for (size_t theirs = lowest_link(shape, own); theirs < links_end(shape, own); theirs++)
             slots[k++] = (Slot){own, theirs, class_of(shape, own) * classes + class_of(shape, theirs), 0};
     }
     for (k = shape->chance_slots; k < shape->slot_count; k++)
@@ -180,9 +178,10 @@ Factored *factored_new(Context *ctx, const Market *market) {
         room *= shapes[k].linked ? shapes[k].slot_count : shapes[k].levels;
     }
     find_mirrors(ctx, form);
-    form->core = NEW(ctx, Both, form->size);
+    form->core = NEW(ctx, Both, form->size + 1);
     form->own = NEW(ctx, Both, market->clusters);
     form->theirs = NEW(ctx, Both, market->clusters);
-    for (size_t k = 0; k < COUNT_OF(form->work); k++) form->work[k] = NEW(ctx, Both, room);
+    for (size_t k = 0; k < COUNT_OF(form->work); k++) form->work[k] = NEW(ctx, Both, room + 1);
+    form->by_class = NEW(ctx, Both, (shapes->classes * 2 * CORE_WIDTH));
     return form;
 }
