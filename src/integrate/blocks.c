@@ -12,9 +12,14 @@ struct Blocks {
     size_t entry_count;
     double *entries; // [layer][entry][cell]
     double *leaks;   // [compartment][cell]
-    // Each member is where a plane of cells starts.
+    // A solution is these steps in turn: z[to] = (z[to] + the sum of entry * z[from]) / pivot. Each place in them is
+    // where a plane of cells starts.
     struct Substitution {
-        size_t to, from, entry; // z[to] += entry * z[from]; or, where they are the same, z[to] *= entry
+        size_t to, pivot; // no pivot is NONE
+        struct Inflow {
+            size_t from, entry;
+        } * inflows;
+        size_t inflow_count;
     } * steps;
     size_t step_count;
     Pools *pools; // with turnover
@@ -29,11 +34,14 @@ static void need_entry(Blocks *blocks, size_t to, size_t from) {
     if (*entry_at(blocks, to, from) == NONE) *entry_at(blocks, to, from) = blocks->entry_count++;
 }
 
-static void add_step(Context *ctx, Blocks *blocks, size_t to, size_t from) {
-    size_t entry = *entry_at(blocks, to, from);
+// Forward, a compartment takes from those before it. On the way back it takes from those after it.
+static void add_step(Context *ctx, Blocks *blocks, size_t to, bool forward) {
     size_t n = blocks->system->cells;
-    if (entry != NONE)
-        APPEND(ctx, blocks->steps, blocks->step_count, (struct Substitution){to * n, from * n, entry * n});
+    struct Substitution step = {.to = to * n, .pivot = forward ? *entry_at(blocks, to, to) * n : NONE};
+    for (size_t from = forward ? 0 : to + 1; from < (forward ? to : blocks->system->compartments); from++)
+        if (*entry_at(blocks, to, from) != NONE)
+            APPEND(ctx, step.inflows, step.inflow_count, (struct Inflow){from * n, *entry_at(blocks, to, from) * n});
+    if (forward || step.inflow_count) APPEND(ctx, blocks->steps, blocks->step_count, step);
 }
 
 Blocks *blocks_new(Context *ctx, const System *system) {
@@ -51,10 +59,9 @@ Blocks *blocks_new(Context *ctx, const System *system) {
         for (size_t from = p + 1; from < count; from++)
             for (size_t to = p + 1; *entry_at(blocks, p, from) != NONE && to < count; to++)
                 if (*entry_at(blocks, to, p) != NONE) need_entry(blocks, to, from);
-        for (size_t to = p; to < count; to++) add_step(ctx, blocks, to, p);
+        add_step(ctx, blocks, p, true);
     }
-    for (size_t p = count; p--;)
-        for (size_t from = p + 1; from < count; from++) add_step(ctx, blocks, p, from);
+    for (size_t p = count; p--;) add_step(ctx, blocks, p, false);
     blocks->entries = NEW(ctx, double, system->layer_count * blocks->entry_count * system->cells);
     if (system->turnover_count) blocks->pools = pools_new(ctx, system);
     return blocks;
@@ -89,33 +96,41 @@ INLINED void eliminate(const Blocks *blocks, double *entries, size_t p) {
     }
 }
 
-// `width` vectors of cells at once, so that the loop over the steps costs little. It is a constant where inlined.
+enum { WIDEST = 12 };
+
+// `width` vectors of cells at once, so that the loops over the steps cost little. With 0 it is one cell. It is a
+// constant where inlined.
 INLINED void substitute_lanes(const Blocks *blocks, const double *entries, size_t width, double *own) {
     const struct Substitution *end = PAST(blocks->steps, blocks->step_count);
     for (const struct Substitution *step = blocks->steps; step != end; step++) {
-        const double *entry = entries + step->entry;
-        const double *from = own + step->from;
         double *to = own + step->to;
-        if (from == to)
-            for (size_t k = 0; k < width; k++) LANES_AT(to + k * LANES) *= LANES_OF(entry + k * LANES);
-        else
-            for (size_t k = 0; k < width; k++)
-                LANES_AT(to + k * LANES) += LANES_OF(entry + k * LANES) * LANES_OF(from + k * LANES);
+        Lanes sums[WIDEST];
+        double sum = *to;
+        for (size_t k = 0; k < width; k++) sums[k] = LANES_OF(to + k * LANES);
+        for (size_t t = 0; t < step->inflow_count; t++) {
+            const double *entry = entries + step->inflows[t].entry;
+            const double *from = own + step->inflows[t].from;
+            for (size_t k = 0; k < width; k++) sums[k] += LANES_OF(entry + k * LANES) * LANES_OF(from + k * LANES);
+            sum += *entry * *from;
+        }
+        if (step->pivot != NONE) {
+            const double *inverse = entries + step->pivot;
+            for (size_t k = 0; k < width; k++) sums[k] *= LANES_OF(inverse + k * LANES);
+            sum *= *inverse;
+        }
+        for (size_t k = 0; k < width; k++) LANES_AT(to + k * LANES) = sums[k];
+        if (!width) *to = sum;
     }
 }
 
 // `own` and `entries` start at the same cell of one layer.
 INLINED void substitute(const Blocks *blocks, const double *entries, size_t count, double *own) {
-    enum { WIDE = 12, NARROW = 3 };
     size_t c = 0;
-    for (; c + WIDE * LANES <= count; c += WIDE * LANES) substitute_lanes(blocks, entries + c, WIDE, own + c);
-    for (; c + NARROW * LANES <= count; c += NARROW * LANES) substitute_lanes(blocks, entries + c, NARROW, own + c);
-    for (const struct Substitution *step = blocks->steps; c < count && step != PAST(blocks->steps, blocks->step_count);
-         step++)
-        if (step->to == step->from)
-            set_products(own + step->to + c, entries + step->entry + c, own + step->to + c, count - c);
-        else
-            add_products(own + step->to + c, entries + step->entry + c, own + step->from + c, count - c);
+    for (; c + WIDEST * LANES <= count; c += WIDEST * LANES) substitute_lanes(blocks, entries + c, WIDEST, own + c);
+    for (; c + 6 * LANES <= count; c += 6 * LANES) substitute_lanes(blocks, entries + c, 6, own + c);
+    for (; c + 3 * LANES <= count; c += 3 * LANES) substitute_lanes(blocks, entries + c, 3, own + c);
+    for (; c + LANES <= count; c += LANES) substitute_lanes(blocks, entries + c, 1, own + c);
+    for (; c < count; c++) substitute_lanes(blocks, entries + c, 0, own + c);
 }
 
 static void factor_pools(const Blocks *blocks, size_t layer, const double *entries, double shift) {
