@@ -18,31 +18,33 @@ VECTORISED double dot_product(const double *a, const double *b, size_t count) {
     return sum;
 }
 
-VECTORISED double weighted_dot_product(const double *a, const double *b, const double *weights, size_t count) {
-    Lanes sums[4] = {{0}};
+// Where this is inlined, a sum that is not used costs nothing.
+INLINED Products products_of(const double *a, const double *b, const double *weights, size_t count) {
+    Lanes squares[4] = {{0}};
+    Lanes crossed[4] = {{0}};
     size_t i = 0;
     for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)
         for (size_t k = 0; k < 4; k++) {
             Lanes weight = LANES_OF(weights + i + k * LANES);
-            sums[k] += (LANES_OF(a + i + k * LANES) * weight) * (LANES_OF(b + i + k * LANES) * weight);
+            Lanes weighted = LANES_OF(a + i + k * LANES) * weight;
+            squares[k] += weighted * weighted;
+            crossed[k] += weighted * (LANES_OF(b + i + k * LANES) * weight);
         }
-    Lanes lanes = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    double sum = LANES_SUM(lanes);
-    for (; i < count; i++) sum += (a[i] * weights[i]) * (b[i] * weights[i]);
-    return sum;
+    Products sums = {LANES_SUM((squares[0] + squares[1]) + (squares[2] + squares[3])),
+                     LANES_SUM((crossed[0] + crossed[1]) + (crossed[2] + crossed[3]))};
+    for (; i < count; i++) {
+        sums.squares += (a[i] * weights[i]) * (a[i] * weights[i]);
+        sums.crossed += (a[i] * weights[i]) * (b[i] * weights[i]);
+    }
+    return sums;
+}
+
+VECTORISED Products weighted_products(const double *a, const double *b, const double *weights, size_t count) {
+    return products_of(a, b, weights, count);
 }
 
 VECTORISED double weighted_sum_of_squares(const double *a, const double *weights, size_t count) {
-    Lanes sums[4] = {{0}};
-    size_t i = 0;
-    for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES)
-        for (size_t k = 0; k < 4; k++) {
-            Lanes weighted = LANES_OF(a + i + k * LANES) * LANES_OF(weights + i + k * LANES);
-            sums[k] += weighted * weighted;
-        }
-    double sum = LANES_SUM((sums[0] + sums[1]) + (sums[2] + sums[3]));
-    for (; i < count; i++) sum += (a[i] * weights[i]) * (a[i] * weights[i]);
-    return sum;
+    return products_of(a, a, weights, count).squares;
 }
 
 VECTORISED void add_scaled(double *to, double factor, const double *from, size_t count) {

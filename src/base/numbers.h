@@ -57,8 +57,11 @@ static inline void sort_numbers(double *numbers, size_t count) {
 }
 
 double dot_product(const double *a, const double *b, size_t count);
-// The same of a[i] * weights[i] and b[i] * weights[i].
-double weighted_dot_product(const double *a, const double *b, const double *weights, size_t count);
+// With each entry times its weight, the dot products of `a` with itself and with `b`.
+typedef struct {
+    double squares, crossed;
+} Products;
+Products weighted_products(const double *a, const double *b, const double *weights, size_t count);
 double weighted_sum_of_squares(const double *a, const double *weights, size_t count);
 // to += factor * from
 void add_scaled(double *to, double factor, const double *from, size_t count);

@@ -176,9 +176,9 @@ void system_spread_rate(const System *system, size_t flow);
 bool system_count(System *system, const double *y, const double *totals, double *counters);
 // `counters`, which may be NULL, receives theirs.
 bool system_derivative(System *system, const double *y, double *dy, double *counters);
-// The Jacobian at `y` times `v`, which is exact unless the system is live or has detours. The forces must be those of
-// `y`.
-void system_jacobian_times(System *system, const double *y, const double *v, double *out);
+// (J - shift) v, where J is the Jacobian at `y`. It is exact unless the system is live or has detours. The forces must
+// be those of `y`.
+void system_jacobian_times(System *system, const double *y, double shift, const double *v, double *out);
 // One flow a year, by stratum and over its scale. The forces must be those of the totals.
 void system_flow(const System *system, size_t flow, const double *totals, double *by_stratum);
 

@@ -16,8 +16,11 @@ static const double LINEAR_WORST_TO_TYPICAL = 10;
 static const double MOST_HIDDEN = 10;
 // A gain that follows the state may undo a loss. That hides too much only where the loss is faster than this.
 static const double FAST_LOSS = 800;
+// A difference of two sums of squares may be wrong by this part of them.
+static const double ROUNDING = 1e-12;
 
-// The equation is x = gamma f(predicted + x) - known, so Newton's matrix is 1 / gamma - J.
+// The equation is x = gamma f(predicted + x) - known, so Newton's matrix is 1 / gamma - J. Its products are
+// taken with the opposite sign, which saves a pass over the state.
 typedef struct {
     struct _generic_SUNNonlinearSolver solver;
     struct _generic_SUNNonlinearSolver_Ops operations;
@@ -43,9 +46,8 @@ static void add_two(const Corrector *self, double *out, double a, const double *
     linear_combination(out, (double[]){a, b}, (const double *[]){x, y}, 2, self->size);
 }
 
-static double inner(const Corrector *self, const double *a, const double *b) {
-    return a == b ? weighted_sum_of_squares(a, self->weights, self->size)
-                  : weighted_dot_product(a, b, self->weights, self->size);
+static double squares_of(const Corrector *self, const double *v) {
+    return weighted_sum_of_squares(v, self->weights, self->size);
 }
 
 // The fastest movement whose losses the blocks hold without its gains.
@@ -84,18 +86,16 @@ static bool difference_along(const Corrector *self, const double *v, double leng
     bool ok = system_derivative(system, self->nudged, out, NULL);
     system->holds_mixing = false;
     add_two(self, out, 1, out, -1, self->dy);
-    add_two(self, out, -typical, out, 1 / self->gamma, v);
+    add_two(self, out, typical, out, -1 / self->gamma, v);
     return ok;
 }
 
-// Newton's matrix times `v`, whose norm is `length`, and then solved by the blocks.
+// J - 1 / gamma times `v`, whose norm is `length`, and then solved by the blocks. That is nearly -v.
 static bool apply_matrix(const Corrector *self, const double *v, double length, double *out) {
-    if (self->exact) {
-        system_jacobian_times(self->stretch->system, self->y, v, out);
-        add_two(self, out, -1, out, 1 / self->gamma, v);
-    } else if (!difference_along(self, v, length, out)) {
+    if (self->exact)
+        system_jacobian_times(self->stretch->system, self->y, 1 / self->gamma, v, out);
+    else if (!difference_along(self, v, length, out))
         return false;
-    }
     blocks_solve(self->blocks, out);
     return true;
 }
@@ -109,7 +109,7 @@ static Outcome solve_linear(Corrector *self, double tolerance) {
     double factors[MOST_DIRECTIONS + 1];
     const double *vectors[MOST_DIRECTIONS + 1];
     blocks_solve(self->blocks, self->residual);
-    double left = inner(self, self->residual, self->residual);
+    double left = squares_of(self, self->residual);
     double gain = self->contraction_age++ < CONTRACTION_LASTS ? fmin(2 * self->contraction, 1) : 1;
     size_t used = 0;
     for (; !(gain * sqrt(left) <= tolerance); used++) {
@@ -119,21 +119,26 @@ static Outcome solve_linear(Corrector *self, double tolerance) {
         self->residual = self->directions[used];
         vectors[used] = self->directions[used] = direction;
         if (!apply_matrix(self, direction, sqrt(left), image)) return BROKEN;
-        double along = inner(self, image, direction);
-        squares[used] = inner(self, image, image);
-        self->contraction = larger(sqrt(fabs(squares[used] - 2 * along + left) / left), 0.8 * self->contraction);
+        Products of_image = weighted_products(image, direction, self->weights, self->size);
+        double along = of_image.crossed;
+        self->contraction = larger(sqrt(fabs(of_image.squares + 2 * along + left) / left), 0.8 * self->contraction);
         self->contraction_age = 0;
         gain = fmin(2 * self->contraction, 1);
         double overlaps[MOST_DIRECTIONS];
         for (size_t k = 0; k < used; k++) {
-            overlaps[k] = inner(self, image, self->images[k]) / squares[k];
+            overlaps[k] = weighted_products(image, self->images[k], self->weights, self->size).crossed / squares[k];
             add_scaled(image, -overlaps[k], self->images[k], self->size);
         }
-        if (used) squares[used] = inner(self, image, image);
-        factors[used] = along / squares[used];
-        add_two(self, self->residual, 1, direction, -factors[used], image);
+        squares[used] = used ? squares_of(self, image) : of_image.squares;
+        factors[used] = -along / squares[used];
+        // One direction is usually enough, and Pythagoras tells what it leaves.
+        if (!used && gain < 1 && gain * sqrt(larger(ROUNDING * left, left + factors[0] * along)) <= tolerance) {
+            add_two(self, self->change, 1 + factors[0], direction, factors[0], image);
+            return SOLVED;
+        }
+        add_two(self, self->residual, 1, direction, factors[used], image);
         for (size_t k = 0; k < used; k++) add_scaled(direction, -overlaps[k], self->directions[k], self->size);
-        left = inner(self, self->residual, self->residual);
+        left = squares_of(self, self->residual);
     }
     factors[used] = 1;
     vectors[used] = self->residual;

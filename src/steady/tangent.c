@@ -71,7 +71,7 @@ static bool apply(void *user, const double *v, double *out) {
     double *nudged = tangent->nudged;
     set_products(nudged, v, tangent->scale, size);
     if (steady_is_direct(tangent->steady) && !system->cohort) {
-        system_jacobian_times(system, tangent->y, nudged, out);
+        system_jacobian_times(system, tangent->y, 0, nudged, out);
     } else {
         double step = NUDGE / larger(largest_size(v, size), 1e-100);
         linear_combination(nudged, (double[]){step, 1}, (const double *[]){nudged, tangent->y}, 2, size);

@@ -21,6 +21,11 @@ static void vector_loops_at_every_length(UNUSED void **state) {
         double last = (double)n - 1;
         assert_close(dot_product(ramp, ramp, n), last * (last + 1) * (2 * last + 1) / 6, 0);
         assert_close(largest_size(ramp, n), last, 0);
+        for (size_t i = 0; i < n; i++) out[i] = 2;
+        Products products = weighted_products(out, ramp, ramp, n);
+        assert_close(products.squares, 4 * last * (last + 1) * (2 * last + 1) / 6, 0);
+        assert_close(products.crossed, -2 * pow(last * (last + 1) / 2, 2), 0);
+        assert_close(weighted_sum_of_squares(out, ramp, n), products.squares, 0);
         for (size_t terms = 0; terms <= TERMS; terms++) {
             linear_combination(out, factors, vectors, terms, n);
             assert_close(out[n - 1], -last * (double)(terms * (terms + 1)) / 2, 0);
