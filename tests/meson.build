@@ -1,6 +1,6 @@
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
-  foreach name : ['text', 'expressions', 'numerics', 'factored', 'probes', 'tape']
+  foreach name : ['text', 'expressions', 'numerics', 'factored', 'probes', 'tape', 'waiting']
     test(name, executable('unit_' + name, 'unit' / name + '.c', dependencies: [core_dependency, cmocka]))
   endforeach
   executable('print_derivative', 'notation/print_derivative.c', dependencies: core_dependency)

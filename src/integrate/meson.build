@@ -14,4 +14,5 @@ library_sources += files(
   'tolerance.c',
   'trajectory.c',
   'vector.c',
+  'waiting.c',
 )

@@ -28,7 +28,7 @@ typedef struct {
     size_t length;
     double worst_to_typical;
     double *numbers;
-    struct WaitingSums *waiting; // shared with its clones
+    struct Waiting *waiting; // shared with its clones
 } VectorContent;
 
 double *vector_numbers(N_Vector vector);

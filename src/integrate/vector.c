@@ -2,6 +2,7 @@
 #include "base/numbers.h"
 #include "integrate/stepper.h"
 #include "integrate/sundials.h"
+#include "integrate/waiting.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -10,44 +11,11 @@ enum { ALIGNMENT = 64, MOST_TERMS = 16 };
 
 #define EACH_I(vector) _Pragma("omp simd") for (size_t i = 0; i < vector_length(vector); i++)
 
-// CVODE predicts a step by adding its vectors into each other, in the pattern of Pascal's triangle. Such sums wait
-// until any vector is next used, so that one pass can do for fifteen.
-enum { HIGHEST_ORDER = 5, MOST_WAITING = HIGHEST_ORDER * (HIGHEST_ORDER + 1) / 2 };
-typedef struct WaitingSums {
-    size_t count;
-    double *to[MOST_WAITING], *from[MOST_WAITING];
-} WaitingSums;
-
-// If the sums are the triangle of this order, it makes them for as many entries as it returns. `order` is a constant
-// where this is inlined.
-INLINED size_t add_triangle(const WaitingSums *sums, size_t order, size_t length) {
-    double *rows[HIGHEST_ORDER + 1] = {sums->from[0]};
-    if (sums->count != order * (order + 1) / 2) return 0;
-    for (size_t k = 0; k < order; k++) rows[k + 1] = sums->to[k];
-    for (size_t last = order, s = 0; last; last--)
-        for (size_t k = 0; k < last; k++, s++)
-            if (sums->from[s] != rows[k] || sums->to[s] != rows[k + 1]) return 0;
-    size_t i = 0;
-    for (; i + LANES <= length; i += LANES) {
-        Lanes own[HIGHEST_ORDER + 1];
-        for (size_t k = 0; k <= order; k++) own[k] = LANES_OF(rows[k] + i);
-        for (size_t last = order; last; last--)
-            for (size_t k = 0; k < last; k++) own[k + 1] += own[k];
-        for (size_t k = 1; k <= order; k++) LANES_AT(rows[k] + i) = own[k];
-    }
-    return i;
-}
-
-VECTORISED static void make_waiting_sums(WaitingSums *sums, size_t length) {
-    size_t done = add_triangle(sums, HIGHEST_ORDER, length) + add_triangle(sums, HIGHEST_ORDER - 1, length);
-    for (size_t s = 0; s < sums->count; s++) add_numbers(sums->to[s] + done, sums->from[s] + done, length - done);
-    sums->count = 0;
-}
+static const VectorContent *content_of(N_Vector vector) { return vector->content; }
 
 double *vector_numbers(N_Vector vector) {
-    const VectorContent *content = vector->content;
-    if (content->waiting->count) make_waiting_sums(content->waiting, content->length);
-    return content->numbers;
+    waiting_settle(content_of(vector)->waiting, content_of(vector)->numbers);
+    return content_of(vector)->numbers;
 }
 
 // One block holds the vector, its content and its numbers.
@@ -61,13 +29,12 @@ static N_Vector make(N_Vector_Ops operations, SUNContext sundials, VectorContent
 }
 
 N_Vector vector_over(VectorRoom *room, N_Vector like, double *numbers) {
-    *room = (VectorRoom){{.content = &room->content, .ops = like->ops, .sunctx = like->sunctx},
-                         *(VectorContent *)like->content};
+    *room = (VectorRoom){{.content = &room->content, .ops = like->ops, .sunctx = like->sunctx}, *content_of(like)};
     room->content.numbers = numbers;
     return &room->vector;
 }
 
-static N_Vector clone_vector(N_Vector like) { return make(like->ops, like->sunctx, *(VectorContent *)like->content); }
+static N_Vector clone_vector(N_Vector like) { return make(like->ops, like->sunctx, *content_of(like)); }
 static void destroy(N_Vector vector) { free(vector); }
 static N_Vector_ID identity(N_Vector vector) { return (void)vector, SUNDIALS_NVEC_CUSTOM; }
 static sunindextype length_of(N_Vector vector) { return (sunindextype)vector_length(vector); }
@@ -78,14 +45,11 @@ static void space_of(N_Vector vector, sunindextype *reals, sunindextype *integer
 }
 
 static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-    WaitingSums *waiting = ((VectorContent *)z->content)->waiting;
-    if (a == 1 && b == 1 && z == x && waiting->count < MOST_WAITING) {
-        waiting->to[waiting->count] = ((VectorContent *)z->content)->numbers;
-        waiting->from[waiting->count++] = ((VectorContent *)y->content)->numbers;
-        return;
-    }
-    linear_combination(vector_numbers(z), (double[]){a, b}, (const double *[]){vector_numbers(x), vector_numbers(y)}, 2,
-                       vector_length(z));
+    if (a == 1 && b == 1 && z == x)
+        waiting_add(content_of(z)->waiting, content_of(z)->numbers, content_of(y)->numbers);
+    else
+        linear_combination(vector_numbers(z), (double[]){a, b},
+                           (const double *[]){vector_numbers(x), vector_numbers(y)}, 2, vector_length(z));
 }
 
 static void scale(double a, N_Vector x, N_Vector z) {
@@ -129,8 +93,7 @@ static double minimum(N_Vector x) {
 static double max_norm(N_Vector x) { return largest_size(vector_numbers(x), vector_length(x)); }
 
 static double norm(N_Vector x, N_Vector weights) {
-    return error_norm(vector_numbers(x), vector_numbers(weights), vector_length(x),
-                      ((VectorContent *)x->content)->worst_to_typical);
+    return error_norm(vector_numbers(x), vector_numbers(weights), vector_length(x), content_of(x)->worst_to_typical);
 }
 
 static int combine(int count, double *factors, N_Vector *vectors, N_Vector z) {
@@ -142,11 +105,13 @@ static int combine(int count, double *factors, N_Vector *vectors, N_Vector z) {
 }
 
 static int scale_add_each(int count, double *factors, N_Vector x, N_Vector *ys, N_Vector *zs) {
-    for (int k = 0; k < count; k++)
-        if (ys[k] == zs[k])
-            add_scaled(vector_numbers(zs[k]), factors[k], vector_numbers(x), vector_length(x));
-        else
-            linear_sum(factors[k], x, 1, ys[k], zs[k]);
+    double *rows[MOST_TERMS];
+    if (count > MOST_TERMS) return -1;
+    for (int k = 0; k < count; k++) {
+        scale(1, ys[k], zs[k]);
+        rows[k] = content_of(zs[k])->numbers;
+    }
+    waiting_correct(content_of(x)->waiting, (size_t)count, factors, content_of(x)->numbers, rows);
     return 0;
 }
 
@@ -174,7 +139,7 @@ static const struct _generic_N_Vector_Ops OPERATIONS = {
 
 N_Vector vector_new(Context *ctx, SUNContext sundials, size_t length, double worst_to_typical) {
     N_Vector_Ops operations = context_copy(ctx, &OPERATIONS, 1, sizeof OPERATIONS);
-    VectorContent content = {length, worst_to_typical, .waiting = NEW(ctx, WaitingSums, 1)};
+    VectorContent content = {length, worst_to_typical, .waiting = waiting_new(ctx, length)};
     return context_own(ctx, make(operations, sundials, content), free);
 }
 

@@ -17,9 +17,4 @@ static const Study *study_of(Context *ctx, const char *text) {
     return study;
 }
 
-static double uniform(uint64_t *seed) {
-    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-    return (double)(*seed >> 11U) * 0x1p-53;
-}
-
 #endif

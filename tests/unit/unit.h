@@ -5,6 +5,7 @@
 #include "base/text.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 #include <cmocka.h>
@@ -15,6 +16,11 @@ static int free_context(void **state) {
     context_free(*state);
     free(*state);
     return 0;
+}
+
+static inline double uniform(uint64_t *seed) {
+    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+    return (double)(*seed >> 11U) * 0x1p-53;
 }
 
 #define UNIT(test) cmocka_unit_test_setup_teardown(test, make_context, free_context)
