@@ -26,14 +26,51 @@ bool image_put(Image *image, size_t at, const void *bytes, size_t length) {
     memcpy(piece->bytes, bytes, length);
     *(image->last ? &image->last->next : &image->first) = piece;
     image->last = piece;
-    if (image->draft) draft_put(image->draft, at, bytes, length);
+    if (!image->unsent) image->unsent = piece;
     return true;
 }
 
-void image_attach(Image *image, DraftFile *draft) {
-    image->draft = draft;
-    for (const struct Piece *piece = image->first; piece; piece = piece->next)
-        draft_put(draft, piece->at, piece->bytes, piece->length);
+// A later piece covers an earlier one, and what none covers is zeros.
+static void read_pieces(const struct Piece *first, size_t at, size_t length, char *bytes) {
+    memset(bytes, 0, length);
+    for (const struct Piece *piece = first; piece; piece = piece->next) {
+        size_t from = piece->at > at ? piece->at : at;
+        size_t to = piece->at + piece->length < at + length ? piece->at + piece->length : at + length;
+        if (from < to) memcpy(bytes + (from - at), piece->bytes + (from - piece->at), to - from);
+    }
+}
+
+typedef struct {
+    size_t at, end;
+} Extent;
+
+static int compare_extents(const void *a, const void *b) {
+    return (((const Extent *)a)->at > ((const Extent *)b)->at) - (((const Extent *)a)->at < ((const Extent *)b)->at);
+}
+
+static void send_extent(const Image *image, Extent extent) {
+    char bytes[1 << 16];
+    for (size_t at = extent.at; at < extent.end; at += sizeof bytes) {
+        size_t length = extent.end - at < sizeof bytes ? extent.end - at : sizeof bytes;
+        read_pieces(image->unsent, at, length, bytes);
+        draft_put(image->draft, at, bytes, length);
+    }
+}
+
+// Most pieces are a few bytes, and each write has a fixed cost. So those that touch go as one.
+void image_send(Context *ctx, Image *image) {
+    Extent *extents = NULL;
+    size_t count = 0;
+    for (const struct Piece *piece = image->unsent; piece; piece = piece->next)
+        APPEND(ctx, extents, count, (Extent){piece->at, piece->at + piece->length});
+    if (count) qsort(extents, count, sizeof *extents, compare_extents);
+    for (size_t i = 0; i < count;) {
+        Extent joined = extents[i];
+        for (i++; i < count && extents[i].at <= joined.end; i++)
+            if (extents[i].end > joined.end) joined.end = extents[i].end;
+        send_extent(image, joined);
+    }
+    image->unsent = NULL;
 }
 
 void image_free(Image *image) {
@@ -71,12 +108,7 @@ static herr_t set_length(H5FD_t *file, UNUSED H5FD_mem_t type, haddr_t length) {
 
 static herr_t read_image(H5FD_t *file, UNUSED H5FD_mem_t type, UNUSED hid_t transfer, haddr_t at, size_t length,
                          void *bytes) {
-    memset(bytes, 0, length);
-    for (const struct Piece *piece = image_of(file)->first; piece; piece = piece->next) {
-        size_t from = piece->at > at ? piece->at : at;
-        size_t to = piece->at + piece->length < at + length ? piece->at + piece->length : at + length;
-        if (from < to) memcpy((char *)bytes + (from - at), piece->bytes + (from - piece->at), to - from);
-    }
+    read_pieces(image_of(file)->first, at, length, bytes);
     return 0;
 }
 

@@ -13,6 +13,7 @@
 // A file being written.
 typedef struct {
     struct Piece *first, *last;
+    struct Piece *unsent; // the first that the draft lacks
     size_t length;
     DraftFile *draft; // NULL until the path is known
 } Image;
@@ -21,8 +22,8 @@ typedef struct {
 hid_t image_driver(void);
 // False if memory ran out.
 bool image_put(Image *image, size_t at, const void *bytes, size_t length);
-// Writes the pieces so far, and each later one as it comes.
-void image_attach(Image *image, DraftFile *draft);
+// Writes to the draft the pieces that it lacks.
+void image_send(Context *ctx, Image *image);
 void image_free(Image *image);
 
 // An axis or an array being written. It stays open until the file closes.

@@ -109,7 +109,8 @@ static void forget_draft(void *image) { ((Image *)image)->draft = NULL; }
 
 bool store_begin_file(Store *store, const char *path) {
     DraftFile *draft = draft_open(store->ctx, path);
-    if (draft) image_attach(context_own(store->ctx, &store->image, forget_draft), draft);
+    context_own(store->ctx, &store->image, forget_draft);
+    store->image.draft = draft;
     store->broken |= store->refused = !draft;
     return draft != NULL;
 }
@@ -130,6 +131,8 @@ StoreArray store_lay_out_array(Store *store, const char *name, const char *axes,
            (struct LaidOut){names, {.id = id, .units = units, .long_name = long_name}});
     if (array.count) array.address = H5Dget_offset(id);
     store->broken |= array.address == HADDR_UNDEF;
+    // The array may be where HDF5 has freed a piece, which must not be written after it.
+    if (store->image.draft) image_send(store->ctx, &store->image);
     return store->broken ? (StoreArray){0} : array;
 }
 
@@ -155,8 +158,9 @@ bool store_finish(Store *store, const char *path) {
     store_close(store);
     if (store->broken && !store->refused)
         fail(ctx, "cannot write '%s': HDF5 could not build it, most likely for lack of memory", path);
-    return !store->broken && (store->image.draft || store_begin_file(store, path)) &&
-           draft_finish(ctx, store->image.draft, store->image.length);
+    if (store->broken || !(store->image.draft || store_begin_file(store, path))) return false;
+    image_send(ctx, &store->image);
+    return draft_finish(ctx, store->image.draft, store->image.length);
 }
 
 bool store_save(Store *store, const char *path) {

@@ -69,9 +69,21 @@ def test_the_earlier_file_is_freed_only_once_the_new_name_is_safe():
     assert re.search(r"rename.*fsync\(.*close\(\d+<[^>]*/out\.h5", Path("trace.txt").read_text(), re.S)
 
 
-# The system tells only one sync of a failure, and that may be the early one, on its own thread.
-@pytest.mark.parametrize("call", [*(f"pwrite64:when={when}" for when in (1, 5, 40, 60)), "fdatasync", "fsync"])
-def test_a_disk_that_fills_during_the_run(call):
+def assert_a_full_disk_is_survived(call):
     done = with_fault(f"{call}:error=ENOSPC")
     assert done.returncode == 1 and "No space left" in done.stderr
     assert os.listdir("kept") == ["out.h5"] and Path("kept/out.h5").read_text() == "earlier"
+
+
+def test_a_disk_that_fills_at_any_write():
+    assert with_fault("fsync:delay_exit=1").returncode == 0
+    writes = Path("trace.txt").read_text().count("pwrite64(")
+    assert writes > 10
+    for when in range(1, writes + 1):
+        assert_a_full_disk_is_survived(f"pwrite64:when={when}")
+
+
+# The system tells only one sync of a failure, and that may be the early one, on its own thread.
+@pytest.mark.parametrize("call", ["fdatasync", "fsync"])
+def test_a_disk_that_fills_at_a_sync(call):
+    assert_a_full_disk_is_survived(call)
