@@ -15,6 +15,7 @@ static void order_strata(Context *ctx, const Dimensions *dimensions, Layout *lay
     layout->groups = layout->strata / layout->sides;
     layout->others = layout->groups / layout->bands;
     layout->reported = NEW(ctx, size_t, layout->strata);
+    layout->stratum_of = NEW(ctx, size_t, layout->strata);
     layout->level = NEW(ctx, size_t, layout->strata * dimensions->count);
     for (size_t reported = 0; reported < layout->strata; reported++) {
         size_t levels[MAX_DIMENSIONS];
@@ -29,6 +30,7 @@ static void order_strata(Context *ctx, const Dimensions *dimensions, Layout *lay
         }
         stratum += other;
         layout->reported[stratum] = reported;
+        layout->stratum_of[reported] = stratum;
         for (size_t d = 0; d < dimensions->count; d++) layout->level[stratum * dimensions->count + d] = levels[d];
     }
 }

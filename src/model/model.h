@@ -12,6 +12,7 @@ typedef struct {
     size_t sides, bands, others;
     size_t groups, strata; // in one side, and in all
     size_t *reported;      // by stratum: its number in the scenario's order
+    size_t *stratum_of;    // the other way round
     size_t *level;         // [stratum][dimension]
     size_t ages;           // cells across all the bands
     size_t cells;          // in one side

@@ -9,65 +9,73 @@ static const Infection *infection_of(const Snapshot *snapshot) {
     return &snapshot->instance->model->infections[snapshot->infection];
 }
 
-static void people(const Snapshot *snapshot, size_t compartment, double *out) {
-    add_scaled(out, 1, snapshot->fractions + compartment * strata_of(snapshot), strata_of(snapshot));
+static const double *people(const Snapshot *snapshot, size_t compartment, UNUSED double *room) {
+    return snapshot->fractions + compartment * strata_of(snapshot);
 }
 
-static void cumulative_flow(const Snapshot *snapshot, size_t flow, double *out) {
-    add_scaled(out, 1, snapshot->flows + flow * strata_of(snapshot), strata_of(snapshot));
+static const double *cumulative_flow(const Snapshot *snapshot, size_t flow, UNUSED double *room) {
+    return snapshot->flows + flow * strata_of(snapshot);
 }
 
-static void prevalence(const Snapshot *snapshot, UNUSED size_t item, double *out) {
+static const double *prevalence(const Snapshot *snapshot, UNUSED size_t item, double *room) {
+    zero_numbers(room, strata_of(snapshot));
     for (size_t k = 0; k < infection_of(snapshot)->compartments.count; k++)
-        if (infection_of(snapshot)->infected[k]) people(snapshot, k, out);
+        if (infection_of(snapshot)->infected[k]) add_scaled(room, 1, people(snapshot, k, NULL), strata_of(snapshot));
+    return room;
 }
 
-static void cumulative_infections(const Snapshot *snapshot, UNUSED size_t item, double *out) {
+static const double *cumulative_infections(const Snapshot *snapshot, UNUSED size_t item, double *room) {
+    zero_numbers(room, strata_of(snapshot));
     for (size_t f = 0; f < infection_of(snapshot)->flow_count; f++)
-        if (infection_of(snapshot)->flows[f].infects) cumulative_flow(snapshot, f, out);
+        if (infection_of(snapshot)->flows[f].infects)
+            add_scaled(room, 1, cumulative_flow(snapshot, f, NULL), strata_of(snapshot));
+    return room;
 }
 
-static void incidence(const Snapshot *snapshot, UNUSED size_t item, double *out) {
-    copy_numbers(out, snapshot->incidence, strata_of(snapshot));
+static const double *incidence(const Snapshot *snapshot, UNUSED size_t item, UNUSED double *room) {
+    return snapshot->incidence;
 }
-static void vaccinated(const Snapshot *snapshot, UNUSED size_t item, double *out) {
-    copy_numbers(out, snapshot->vaccinated, strata_of(snapshot));
+static const double *vaccinated(const Snapshot *snapshot, UNUSED size_t item, UNUSED double *room) {
+    return snapshot->vaccinated;
 }
-static void doses(const Snapshot *snapshot, UNUSED size_t item, double *out) {
-    copy_numbers(out, snapshot->doses, strata_of(snapshot));
+static const double *doses(const Snapshot *snapshot, UNUSED size_t item, UNUSED double *room) {
+    return snapshot->doses;
 }
 
-static void population(const Snapshot *snapshot, UNUSED size_t item, double *out) {
-    for (size_t s = 0; s < strata_of(snapshot); s++) out[s] = 1;
+static const double *population(const Snapshot *snapshot, UNUSED size_t item, double *room) {
+    for (size_t s = 0; s < strata_of(snapshot); s++) room[s] = 1;
+    return room;
 }
 
 // It leaves out the changes that follow another infection. An arm's value is the largest over its infections.
-static void reached(const Snapshot *snapshot, UNUSED size_t item, double *out) {
+static const double *reached(const Snapshot *snapshot, UNUSED size_t item, double *room) {
     const Instance *instance = snapshot->instance;
     const Model *model = instance->model;
+    zero_numbers(room, strata_of(snapshot));
     for (const Intervention *change = model->interventions;
          change != PAST(model->interventions, model->intervention_count); change++) {
         if (change->kind != CHANGE_PARAMETER || (change->follows != NONE && change->follows != snapshot->infection))
             continue;
         instance_by_stratum(instance, change->share, instance->scratch);
-        for (size_t s = 0; s < strata_of(snapshot); s++) out[s] = larger(out[s], instance->scratch[s]);
+        for (size_t s = 0; s < strata_of(snapshot); s++) room[s] = larger(room[s], instance->scratch[s]);
     }
+    return room;
 }
 
-static void person_years(const Snapshot *snapshot, UNUSED size_t item, double *out) {
-    copy_numbers(out, snapshot->person_years, strata_of(snapshot));
+static const double *person_years(const Snapshot *snapshot, UNUSED size_t item, UNUSED double *room) {
+    return snapshot->person_years;
 }
-static void named_count(const Snapshot *snapshot, size_t item, double *out) {
-    copy_numbers(out, snapshot->named + 2 * item * strata_of(snapshot), strata_of(snapshot));
+static const double *named_count(const Snapshot *snapshot, size_t item, UNUSED double *room) {
+    return snapshot->named + 2 * item * strata_of(snapshot);
 }
-static void named_per(const Snapshot *snapshot, size_t item, double *out) {
-    copy_numbers(out, snapshot->named + (2 * item + 1) * strata_of(snapshot), strata_of(snapshot));
+static const double *named_per(const Snapshot *snapshot, size_t item, UNUSED double *room) {
+    return snapshot->named + (2 * item + 1) * strata_of(snapshot);
 }
-static void named_count_total(const Snapshot *snapshot, size_t item, double *out) {
-    copy_numbers(out, snapshot->named_totals + 2 * item * strata_of(snapshot), strata_of(snapshot));
+static const double *named_count_total(const Snapshot *snapshot, size_t item, UNUSED double *room) {
+    return snapshot->named_totals + 2 * item * strata_of(snapshot);
 }
-static void named_per_total(const Snapshot *snapshot, size_t item, double *out) {
-    copy_numbers(out, snapshot->named_totals + (2 * item + 1) * strata_of(snapshot), strata_of(snapshot));
+static const double *named_per_total(const Snapshot *snapshot, size_t item, UNUSED double *room) {
+    return snapshot->named_totals + (2 * item + 1) * strata_of(snapshot);
 }
 
 // Newer names start with "stimix_", which no dimension's may.
@@ -129,16 +137,15 @@ size_t measure_item_count(const Measure *measure, const Model *model, size_t inf
 
 void measure_take(const Measure *measure, const Snapshot *snapshot, size_t item, double *scratch, double *out) {
     size_t strata = strata_of(snapshot);
-    const size_t *reported = snapshot->instance->model->layout.reported;
+    const size_t *at = snapshot->instance->model->layout.stratum_of;
     const double *size = snapshot->people;
-    zero_numbers(scratch, strata);
-    measure->take(snapshot, item, scratch);
+    const double *values = measure->take(snapshot, item, scratch);
     if (measure->is_mean)
-        for (size_t s = 0; s < strata; s++) out[reported[s]] = size[s] > 0 ? scratch[s] : 0;
+        for (size_t s = 0; s < strata; s++) out[s] = size[at[s]] > 0 ? values[at[s]] : 0;
     else if (measure->is_cumulative || measure->per == PER_NAMED)
-        for (size_t s = 0; s < strata; s++) out[reported[s]] = scratch[s];
+        for (size_t s = 0; s < strata; s++) out[s] = values[at[s]];
     else
-        for (size_t s = 0; s < strata; s++) out[reported[s]] = scratch[s] * size[s];
+        for (size_t s = 0; s < strata; s++) out[s] = values[at[s]] * size[at[s]];
 }
 
 Formula measure_formula(MeasureId id, bool over_period) {

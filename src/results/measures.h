@@ -41,9 +41,9 @@ typedef struct {
     bool adds_infections; // its sum over infections means something
     bool is_cumulative;
     Show show;
-    // By stratum in the layout's order: totals if it is cumulative or named, and else for each person. `out` starts as
-    // zeros. `item` is a compartment, a flow or a named measure.
-    void (*take)(const Snapshot *snapshot, size_t item, double *out);
+    // By stratum in the layout's order: totals if it is cumulative or named, and else for each person. What the
+    // snapshot does not hold is worked out in `room`. `item` is a compartment, a flow or a named measure.
+    const double *(*take)(const Snapshot *snapshot, size_t item, double *room);
 } Measure;
 
 extern const Measure MEASURES[NO_MEASURE];

@@ -51,9 +51,8 @@ static void add_rows(Recorder *recorder, const Model *model, MeasureId id, size_
     }
 }
 
-static void take_line(const Snapshot *snapshot, size_t line, double *out) {
-    size_t strata = snapshot->instance->model->layout.strata;
-    copy_numbers(out, snapshot->accounts + line * strata, strata);
+static const double *take_line(const Snapshot *snapshot, size_t line, UNUSED double *room) {
+    return snapshot->accounts + line * snapshot->instance->model->layout.strata;
 }
 
 static void add_lines(Recorder *recorder, const Economics *economics, size_t arm, size_t infection) {
