@@ -62,23 +62,12 @@ void memory_will_fill(UNUSED void *memory, UNUSED size_t bytes) {
 #endif
 }
 
-// A fault for each fresh page costs a small run as much as its solving. So freed memory is kept for reuse, and the
-// heap begins on huge pages where the system gives them on request.
+// A fault for each fresh page costs a small run as much as its solving, so freed memory is kept for reuse. Huge pages
+// would save faults, but a virtual machine gives idle ones back to its host, and one then takes milliseconds to fetch.
 void memory_tune_for_program(void) {
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
-    enum { HUGE_PAGE = 2 << 20, USUAL_PAD = 128 << 10 };
-    static void *volatile spacer;
-    mallopt(M_MMAP_THRESHOLD, 2 * HUGE_PAGE);
-    mallopt(M_TRIM_THRESHOLD, 8 * HUGE_PAGE);
-    mallopt(M_TOP_PAD, 4 * HUGE_PAGE);
-    spacer = malloc(2 * (size_t)USUAL_PAD);
-    mallopt(M_TOP_PAD, USUAL_PAD);
-    if (!spacer) return;
-    // The spacer is never touched. It takes up the heap as far as the first boundary of a huge page.
-    size_t gap = HUGE_PAGE - (uintptr_t)spacer % HUGE_PAGE;
-    madvise((char *)spacer + gap, 2 * (size_t)HUGE_PAGE, MADV_HUGEPAGE);
-    free(spacer);
-    spacer = malloc(gap);
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
 #endif
 }
 
