@@ -77,7 +77,8 @@ typedef struct {
     size_t threads;
     Progress *progress;
     MemoryFiles files;
-    const atomic_bool *stop; // optional. Once another thread sets it, the work ends as if memory had run out
+    struct DiskWait *freeing; // optional: lets a replaced file go on being freed after the context has ended
+    const atomic_bool *stop;  // optional. Once another thread sets it, the work ends as if memory had run out
     jmp_buf *escape;
 } Context;
 
@@ -100,6 +101,8 @@ void *context_copy(Context *ctx, const void *items, size_t count, size_t size) _
 void memory_will_fill(void *memory, size_t bytes);
 // Sets the whole process's allocator up for a short life. For the start of a program, never for a library.
 void memory_tune_for_program(void);
+// For its end: returns freed memory to the system, which exiting would otherwise do.
+void memory_give_back(void);
 // Makes room for one more item in an array that only ever grew through this function.
 void *context_grow(Context *ctx, void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 #define APPEND(ctx, items, count, ...)                                             \

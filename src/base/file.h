@@ -4,6 +4,8 @@
 
 #include "base/context.h"
 
+#include <pthread.h>
+
 // What stands in for `path` in this context, or NULL. All reading and writing looks here first.
 MemoryFile *file_in_memory(const Context *ctx, const char *path);
 // Reads UTF-8, UTF-16 or Windows-1252 with any line ends. `named_at` is where the path was written. NULL on error.
@@ -30,6 +32,14 @@ bool file_check_disk(Context *ctx, const char *path, double bytes, const char *a
 bool file_write(Context *ctx, const char *path, const void *bytes, size_t length);
 // The same, but it refuses to replace a file.
 bool file_write_new(Context *ctx, const char *path, const void *bytes, size_t length);
+
+// A thread that computes nothing, and waits for the disk to sync or free a file.
+typedef struct DiskWait {
+    pthread_t thread;
+    bool waiting;
+    int file;
+} DiskWait;
+void disk_wait_join(DiskWait *wait);
 
 // A file that is written piece by piece, and then appears as file_write's do. One that is not finished leaves no trace
 // when the context is released.

@@ -71,6 +71,12 @@ void memory_tune_for_program(void) {
 #endif
 }
 
+void memory_give_back(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
 void *context_grow(Context *ctx, void *items, size_t count, size_t size) {
     if (count == 0) return context_allocate(ctx, FIRST_CAPACITY, size);
     bool full = count >= FIRST_CAPACITY && (count & (count - 1)) == 0;

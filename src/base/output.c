@@ -95,11 +95,10 @@ struct DraftFile {
     const char *target; // with links followed
     const char *folder; // of the target; NULL for a stream
     int file;           // has no name, so that not even SIGKILL leaves a half-written one
-    int replaced;       // the earlier file, while it is held
     MemoryFile *memory; // where it goes instead of the disk, or NULL
     atomic_int cause;   // the errno of the first write that failed
-    pthread_t waiter;   // for the disk
-    bool waiting;
+    DiskWait wait;
+    DiskWait *freeing; // for the earlier file: the context's, or else `wait`
 };
 
 // The functions below return 0, or the errno of what failed.
@@ -210,13 +209,13 @@ static int publish(DraftFile *draft, const char *hidden, bool replace) {
     return 0;
 }
 
-static void join_waiter(DraftFile *draft) {
-    if (draft->waiting) pthread_join(draft->waiter, NULL);
-    draft->waiting = false;
+void disk_wait_join(DiskWait *wait) {
+    if (wait->waiting) pthread_join(wait->thread, NULL);
+    wait->waiting = false;
 }
 
 static void close_draft(void *draft) {
-    join_waiter(draft);
+    disk_wait_join(&((DraftFile *)draft)->wait);
     if (((DraftFile *)draft)->file >= 0) close(((DraftFile *)draft)->file);
 }
 
@@ -224,6 +223,7 @@ static void close_draft(void *draft) {
 static DraftFile *open_draft(Context *ctx, const char *path, const char *target, bool stream) {
     DraftFile *draft = NEW(ctx, DraftFile, 1);
     *draft = (DraftFile){.path = path, .target = target, .folder = stream ? NULL : folder_of(ctx, target), .file = -1};
+    draft->freeing = ctx->freeing ? ctx->freeing : &draft->wait;
     context_own(ctx, draft, close_draft);
     draft->memory = stream ? file_in_memory(ctx, path) : NULL;
     if (!draft->memory) draft->file = open(stream ? P_tmpdir : draft->folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
@@ -271,41 +271,44 @@ static void *sync_draft(void *argument) {
     return NULL;
 }
 
-static void *close_replaced(void *draft) {
-    close(((DraftFile *)draft)->replaced);
+static void *close_file(void *wait) {
+    close(((DiskWait *)wait)->file);
     return NULL;
 }
 
-// Runs `wait` on a thread that computes nothing. False if `file` is too short to repay that, or no thread can be had.
-static bool start_waiter(DraftFile *draft, int file, void *(*wait)(void *)) {
+// False if the wait's file is too short to repay a thread, or none can be had.
+static bool start_wait(DiskWait *wait, void *(*run)(void *), void *argument) {
     enum { WORTH_A_THREAD = 256 << 10 };
     struct stat about;
-    draft->waiting =
-        !fstat(file, &about) && about.st_size >= WORTH_A_THREAD && parallel_start(&draft->waiter, wait, draft);
+    wait->waiting =
+        !fstat(wait->file, &about) && about.st_size >= WORTH_A_THREAD && parallel_start(&wait->thread, run, argument);
     // On this core it would not begin until we paused.
-    if (draft->waiting) sched_yield();
-    return draft->waiting;
+    if (wait->waiting) sched_yield();
+    return wait->waiting;
 }
 
 void draft_sync_ahead(DraftFile *draft) {
     draft_hurry(draft);
-    if (draft->folder && (!draft->waiting || !pthread_tryjoin_np(draft->waiter, NULL)))
-        start_waiter(draft, draft->file, sync_draft);
+    if (!draft->folder || (draft->wait.waiting && pthread_tryjoin_np(draft->wait.thread, NULL))) return;
+    draft->wait.file = draft->file;
+    start_wait(&draft->wait, sync_draft, draft);
 }
 
 // Held open, an earlier file keeps its blocks until the new name is safe on the disk. Freeing them may take the disk
 // as long as writing them did, and the caller has its summary to print meanwhile.
 static int take_name(DraftFile *draft, bool replace) {
-    draft->replaced = open(draft->target, O_PATH | O_CLOEXEC);
+    DiskWait *freeing = draft->freeing;
+    disk_wait_join(freeing);
+    freeing->file = open(draft->target, O_PATH | O_CLOEXEC);
     int cause = with_hidden_name(draft, publish, replace);
     if (!cause) cause = draft->cause ? draft->cause : sync_folder(draft->folder);
-    if (draft->replaced >= 0 && !start_waiter(draft, draft->replaced, close_replaced)) close_replaced(draft);
+    if (freeing->file >= 0 && !start_wait(freeing, close_file, freeing)) close_file(freeing);
     return cause;
 }
 
 static int finish(DraftFile *draft, size_t length, bool replace) {
     struct stat about;
-    join_waiter(draft);
+    disk_wait_join(&draft->wait);
     if (fstat(draft->file, &about)) return errno;
     if ((size_t)about.st_size < length) draft_put(draft, length - 1, "", 1);
     if (draft->cause) return draft->cause;

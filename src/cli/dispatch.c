@@ -1,4 +1,5 @@
 // From a command line to a command.
+#include "base/file.h"
 #include "cli/cli.h"
 #include "stimix/version.h"
 
@@ -86,12 +87,15 @@ static bool dispatch(Context *ctx, void *argument) {
 }
 
 int cli_main(int count, char **words, Runners runners, bool silent) {
-    Context ctx = {0};
+    DiskWait freeing = {0};
+    Context ctx = {.freeing = &freeing};
     terminal_prepare(&ctx, silent);
     bool ok = context_guard(&ctx, dispatch,
                             &(Invocation){{(const char **)words + 1, count > 0 ? (size_t)count - 1 : 0}, runners});
     ok &= terminal_finish(&ctx);
     int status = ctx.status != STATUS_OK ? (int)ctx.status : ok ? STATUS_OK : STATUS_FAILED;
     context_free(&ctx);
+    if (freeing.waiting) memory_give_back();
+    disk_wait_join(&freeing);
     return status;
 }
