@@ -105,14 +105,10 @@ Store *store_create(Context *ctx, const char *kind, const char *title, const cha
     return store;
 }
 
-static void forget_draft(void *image) { ((Image *)image)->draft = NULL; }
-
 bool store_begin_file(Store *store, const char *path) {
-    DraftFile *draft = draft_open(store->ctx, path);
-    context_own(store->ctx, &store->image, forget_draft);
-    store->image.draft = draft;
-    store->broken |= store->refused = !draft;
-    return draft != NULL;
+    store->image.draft = draft_open(store->ctx, path);
+    store->broken |= store->refused = !store->image.draft;
+    return !store->refused;
 }
 
 StoreArray store_lay_out_array(Store *store, const char *name, const char *axes, const char *units,
